@@ -6,6 +6,23 @@
 # A wedged kernel must end the run instead of outliving it.
 kernel_args=(oops=panic panic=-1 sysctl.kernel.hung_task_panic=1 log_buf_len=1M printk.time=1)
 
+# UML and its processes take turns through ptrace, which is much quicker on one
+# CPU. Claim one that no other machine has, until this run ends.
+pin_machine() {
+	local range cpu fd
+
+	for range in $(sed -n 'y/,/ /; s/^Cpus_allowed_list://p' /proc/self/status); do
+		for ((cpu = ${range%-*}; cpu <= ${range#*-}; cpu++)); do
+			exec {fd}>"$cache/cpu$cpu.lock"
+			if flock -n "$fd"; then
+				machine=(taskset -c "$cpu" "${machine[@]}")
+				return
+			fi
+			exec {fd}>&-
+		done
+	done
+}
+
 machine_uml() {
 	local memory=/dev/shm
 
@@ -23,6 +40,7 @@ machine_uml() {
 		machine+=(time-travel=inf-cpu)
 	fi
 	machine+=(VM_RUN="$run" init="$busybox" -- sh "$rig/init")
+	pin_machine
 }
 
 # The stock kernel needs modules before it can see the host's files.
