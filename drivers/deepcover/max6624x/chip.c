@@ -66,17 +66,17 @@ static const struct deepcover_ops max6624x_ops = {
 };
 
 /*
- * For a change without a MAC that the chip turns out to lack; @sent is the
- * port's result. If it was acknowledged, it may have reached another page,
- * register or chip, and to try again would hide that.
+ * For a change that the chip turns out to lack; @sent is the port's result. One
+ * that was acknowledged without a MAC may have reached another page, register
+ * or chip, and to try again would hide that.
  */
-bool max6624x_went_astray(struct max6624x *mx, int sent)
+bool max6624x_went_astray(struct max6624x *mx, int sent, bool with_mac)
 {
-	if (sent || mx->port->has_checksum)
+	if (mx->port->has_checksum || sent != (with_mac ? -EILSEQ : 0))
 		return false;
 
 	dev_warn_ratelimited(mx->dev,
-			     "a change was acknowledged but not made: check the bus, and what changed instead\n");
+			     "a change was sent but not made: check the bus, and what changed instead\n");
 	return true;
 }
 

@@ -172,22 +172,44 @@ static int max66242_await(struct max66242 *port)
 	return max66242_check_identity(port);
 }
 
+/*
+ * One flipped bit sends a MAC, or the scratchpad's data, to the command register.
+ * If it starts with one of these, the chip acts, and the only sign is that the
+ * rest is refused. So such a message must not be sent again.
+ */
+static bool max66242_acts_without_mac(u8 command)
+{
+	return command == MAX6624X_LOAD_SECRET || command == MAX6624X_CONFIG_WRITE ||
+	       command == MAX6624X_CONTROL_WRITE || command == MAX6624X_WRITE_MEMORY ||
+	       command == MAX6624X_SET_PROTECTION;
+}
+
+static int max66242_send_mac(struct max66242 *port, const u8 *mac)
+{
+	u8 tx[1 + DEEPCOVER_MAC_SIZE] = { MAX66242_REG_MAC };
+	bool once = max66242_acts_without_mac(mac[0]);
+	/* A poll might cancel the command. With one try, leave a slow chip more time. */
+	unsigned int wait_us = (once ? 4 : 1) * MAX6624X_T_CSHA_US;
+	int ret;
+
+	usleep_range(wait_us, wait_us + 50);
+	memcpy(tx + 1, mac, DEEPCOVER_MAC_SIZE);
+	if (once)
+		ret = max66242_transfer(port, tx, sizeof(tx), NULL, 0) ? -EILSEQ : 0;
+	else
+		ret = max66242_insist(port, tx, sizeof(tx), NULL, 0);
+	memzero_explicit(tx, sizeof(tx));
+	return ret;
+}
+
 /* Sends a command that changes the chip, and its MAC if it has one, once. */
 static int max66242_change(struct max66242 *port, u8 *tx, u16 tx_len, const u8 *mac)
 {
-	u8 second[1 + DEEPCOVER_MAC_SIZE] = { MAX66242_REG_MAC };
 	int ret = max66242_transfer(port, tx, tx_len, NULL, 0);
 
 	memzero_explicit(tx, tx_len);
-
-	if (!ret && mac) {
-		/* It is not known whether a poll here would cancel the command. */
-		usleep_range(MAX6624X_T_CSHA_US, MAX6624X_T_CSHA_US + 50);
-		memcpy(second + 1, mac, DEEPCOVER_MAC_SIZE);
-		ret = max66242_insist(port, second, sizeof(second), NULL, 0);
-		memzero_explicit(second, sizeof(second));
-	}
-
+	if (!ret && mac)
+		ret = max66242_send_mac(port, mac);
 	if (ret)
 		return ret == -ENXIO ? -EIO : ret;
 	return max66242_await(port);
@@ -270,13 +292,6 @@ static int max66242_read_register(struct max6624x *mx, enum max6624x_register re
 	return ret;
 }
 
-static bool max66242_acts_without_mac(u8 command)
-{
-	return command == MAX6624X_LOAD_SECRET || command == MAX6624X_CONFIG_WRITE ||
-	       command == MAX6624X_CONTROL_WRITE || command == MAX6624X_WRITE_MEMORY ||
-	       command == MAX6624X_SET_PROTECTION;
-}
-
 static int max66242_write_scratchpad(struct max6624x *mx, const u8 *data)
 {
 	u8 tx[1 + DEEPCOVER_SECRET_SIZE] = { MAX66242_REG_SCRATCHPAD };
@@ -285,7 +300,6 @@ static int max66242_write_scratchpad(struct max6624x *mx, const u8 *data)
 
 	memcpy(tx + 1, data, DEEPCOVER_SECRET_SIZE);
 
-	/* One flipped bit makes this a command, and the only sign is that the rest is refused. */
 	if (max66242_acts_without_mac(data[0]))
 		ret = max66242_await(port) ?: max66242_change(port, tx, sizeof(tx), NULL);
 	else

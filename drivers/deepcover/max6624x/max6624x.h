@@ -95,7 +95,8 @@ struct max6624x;
  * The reads return only bytes that can be believed, and -ESTALE if they notice
  * another chip. Those from @write_block to @write_register send their command
  * once and wait for its end; whatever they return, the caller finds out what
- * happened by reading. Those after are optional.
+ * happened by reading; -EILSEQ means that the chip may have taken the MAC for a
+ * command. Those after are optional.
  */
 struct max6624x_port {
 	bool has_checksum;
@@ -145,7 +146,7 @@ struct max6624x {
 #define to_max6624x(c) container_of(c, struct max6624x, chip)
 
 /* chip.c */
-bool max6624x_went_astray(struct max6624x *mx, int sent);
+bool max6624x_went_astray(struct max6624x *mx, int sent, bool with_mac);
 bool max6624x_id_valid(const u8 *id);
 int max6624x_register(struct max6624x *mx);
 

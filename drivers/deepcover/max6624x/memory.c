@@ -229,7 +229,7 @@ static int max6624x_reach(struct max6624x *mx, struct max6624x_job *job,
 		if (holds < 0)
 			return -ECOMM;
 
-		if (!authenticated && max6624x_went_astray(mx, ret))
+		if (max6624x_went_astray(mx, ret, authenticated))
 			return -EIO;
 
 		/* Our MACs cover the old bytes, so with a torn block the key would look wrong. */

@@ -66,7 +66,7 @@ static int max6624x_write_register(struct max6624x *mx, enum max6624x_register r
 			return -ECOMM;
 		if (!((seen ^ value) & mask) && (!ret || mask & MAX6624X_PIO_HIGH))
 			return 0;
-		if (max6624x_went_astray(mx, ret))
+		if (max6624x_went_astray(mx, ret, false))
 			break;
 	}
 	return ret ?: -EIO;

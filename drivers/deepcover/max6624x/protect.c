@@ -95,7 +95,7 @@ static int max6624x_change_protection(struct max6624x *mx, const struct deepcove
 				page);
 			return -EIO;
 		}
-		if (!key && max6624x_went_astray(mx, ret))
+		if (max6624x_went_astray(mx, ret, key))
 			return -EIO;
 	}
 	return ret ?: key ? -EKEYREJECTED : -EIO;

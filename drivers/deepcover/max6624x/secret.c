@@ -92,7 +92,8 @@ static int max6624x_install(struct max6624x *mx, const struct max6624x_step *ste
 		}
 
 		/* A computation may have used up the secret that it starts from. */
-		if (step->compute || attempt == MAX6624X_ATTEMPTS || max6624x_went_astray(mx, ret))
+		if (step->compute || attempt == MAX6624X_ATTEMPTS ||
+		    max6624x_went_astray(mx, ret, false))
 			return ret ?: -EIO;
 	}
 }

@@ -30,7 +30,7 @@ static int max66300_random(struct deepcover_chip *chip, u8 *buf, unsigned int le
 	return ret;
 }
 
-/* The reader cannot be asked for these, and only the gate's holder changes the first two. */
+/* The reader cannot be asked for these. */
 static int max66300_get_setting(struct deepcover_chip *chip, enum deepcover_setting_id id,
 				u32 *value)
 {

@@ -127,6 +127,60 @@ TEST(no_flipped_bit_makes_a_fake)
 	EXPECT_EQ(0, sim_number(chip, "eeprom_writes"));
 }
 
+TEST(a_first_read_that_flips_into_a_write)
+{
+	struct chip *chip = chip_start(chip_new("max66242", "configuration=a0"));
+
+	sim_set(chip, "fault", "flip at=6 value=1");
+	EXPECT_STR("EIO", attr_get(chip, "power_up_pio_mode"));
+	EXPECT_STR("00", sim_get(chip, "configuration"));
+}
+
+TEST(a_challenge_that_flips_into_a_command)
+{
+	struct chip *chip = max6624x_add("");
+	struct deepcover_auth auth = {
+		.flags = DEEPCOVER_AUTH_CHALLENGE, .challenge = { 0x55, 0x0f },
+	};
+	int harmed = 0;
+
+	key_bind(chip, "right", "secret " SECRET_HEX);
+	EXPECT_OK(CALL(chip, AUTH, &auth));
+	for (int at = 0; at < 8; at++) {
+		long writes = sim_number(chip, "eeprom_writes");
+		int error;
+
+		sim_set(chip, "fault", str("flip at=%d value=0x40", at));
+		error = CALL(chip, AUTH, &auth);
+		if (writes != sim_number(chip, "eeprom_writes")) {
+			EXPECT_EQ(-EIO, error);
+			harmed++;
+		}
+	}
+	EXPECT_EQ(1, harmed);
+}
+
+TEST(a_mac_that_flips_into_a_command)
+{
+	struct chip *chip = max6624x_add("protection=10");
+	const char *before = sim_get(chip, "memory");
+	u8 *data = max6624x_unlucky_data(chip, 0);
+	int at = 0, error;
+
+	key_bind(chip, "right", "secret " SECRET_HEX);
+	do {
+		EXPECT(at < 400);
+		sim_set(chip, "memory", before);
+		sim_set(chip, "fault", str("flip at=%d value=1", at++));
+		error = page_write(chip, 0, data);
+	} while (!strcmp(before + 2 * PAGE, sim_get(chip, "memory") + 2 * PAGE));
+	EXPECT_EQ(-EIO, error);
+
+	/* Such a MAC gets one try, which must do for a slow chip too. */
+	sim_set(chip, "time_percent", "200");
+	EXPECT_OK(page_write(chip, 0, data));
+}
+
 TEST(probe_leaves_other_chips_alone)
 {
 	static const char *const others[] = { "factory_byte=aa", "rom_crc_bad=1" };

@@ -423,36 +423,3 @@ TEST_WIRE(sweep, tag_spi)
 TEST_WIRE(sweep, reader_serdev)
 TEST_WIRE(sweep, reader_spi)
 TEST_WIRE(sweep, plain_air)
-
-/* The sweep's reads are never the first, and its challenges are the kernel's. */
-TEST(a_first_read_that_flips_into_a_write)
-{
-	struct chip *chip = chip_start(chip_new("max66242", "configuration=a0"));
-
-	sim_set(chip, "fault", "flip at=6 value=1");
-	EXPECT_STR("EIO", attr_get(chip, "power_up_pio_mode"));
-	EXPECT_STR("00", sim_get(chip, "configuration"));
-}
-
-TEST(a_challenge_that_flips_into_a_command)
-{
-	struct stage *stage = stage_new(WIRE_i2c);
-	struct deepcover_auth auth = {
-		.flags = DEEPCOVER_AUTH_CHALLENGE, .key = stage->key, .challenge = { 0x55, 0x0f },
-	};
-	int harmed = 0;
-
-	EXPECT_OK(CALL(stage->chip, AUTH, &auth));
-	for (int at = 0; at < 8; at++) {
-		long writes = sim_number(stage->chip, "eeprom_writes");
-		int error;
-
-		sim_set(stage->chip, "fault", str("flip at=%d value=0x40", at));
-		error = CALL(stage->chip, AUTH, &auth);
-		if (writes != sim_number(stage->chip, "eeprom_writes")) {
-			EXPECT_EQ(-EIO, error);
-			harmed++;
-		}
-	}
-	EXPECT_EQ(1, harmed);
-}

@@ -100,11 +100,29 @@ static void rounds(uint32_t *v, const uint32_t *block)
 	}
 }
 
+/* Hashes one block or two, which end in their padding. */
+static u8 *mac_of(const uint32_t *words, int blocks)
+{
+	uint32_t state[8], *mac = malloc(PAGE);
+
+	for (int i = 0; i < 8; i++)
+		state[i] = root_of_prime(i, 2);
+	rounds(state, words);
+	if (blocks == 2) {
+		for (int i = 0; i < 8; i++)
+			state[i] += root_of_prime(i, 2);
+		rounds(state, words + 16);
+	}
+	for (int i = 0; i < 8; i++)
+		mac[7 - i] = htole32(state[i]);
+	return (u8 *)mac;
+}
+
 /* Table 26 of the MAX66242's data sheet */
 u8 *max6624x_mac(const char *secret_hex, const u8 *data, const u8 *scratchpad, const u8 *id,
 		 unsigned int manid, u8 page, u8 m10)
 {
-	uint32_t words[32] = {}, state[8], *mac = malloc(PAGE);
+	uint32_t words[32] = {};
 
 	memcpy(words, data, PAGE);
 	memcpy(words + 8, scratchpad, PAGE);
@@ -113,14 +131,28 @@ u8 *max6624x_mac(const char *secret_hex, const u8 *data, const u8 *scratchpad, c
 	words[26] = htole32((uint32_t)m10 << 24 | page << 16 | manid);
 	words[29] = htole32(0x80);
 	words[31] = htole32(0x3b8);
+	return mac_of(words, 2);
+}
 
-	for (int i = 0; i < 8; i++)
-		state[i] = root_of_prime(i, 2);
-	rounds(state, words);
-	for (int i = 0; i < 8; i++)
-		state[i] += root_of_prime(i, 2);
-	rounds(state, words + 16);
-	for (int i = 0; i < 8; i++)
-		mac[7 - i] = htole32(state[i]);
-	return (u8 *)mac;
+/* The write's MAC is that of Table 31. */
+u8 *max6624x_unlucky_data(struct chip *chip, unsigned int page)
+{
+	uint32_t words[16] = {};
+	u8 *data = sim_page(chip, page), *mac;
+
+	unhex(words, PAGE, sim_get(chip, "secret"));
+	memcpy(words + 8, chip->id, DEEPCOVER_ID_SIZE);
+	words[10] = htole32(page << 16 | strtoul(sim_get(chip, "manufacturer_id"), NULL, 16));
+	memcpy(words + 11, data, 4);
+	words[12] = words[11];
+	words[13] = htole32(0x80);
+	words[15] = htole32(0x1b8);
+
+	do {
+		words[12]++;
+		mac = mac_of(words, 1);
+	} while (mac[0] != 0x55 || mac[1] % MAX6624X_PAGES == page);
+
+	memcpy(data, words + 12, 4);
+	return data;
 }

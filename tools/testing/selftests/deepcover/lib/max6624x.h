@@ -51,5 +51,7 @@ int max6624x_set_secret(struct chip *chip, key_serial_t key, __u32 flags);
 /* A page MAC, or with @m10 a derived secret; @id is in wire order. */
 u8 *max6624x_mac(const char *secret_hex, const u8 *data, const u8 *scratchpad, const u8 *id,
 		 unsigned int manid, u8 page, u8 m10);
+/* @page with a new first block, whose write MAC reads like a plain I2C write to another page */
+u8 *max6624x_unlucky_data(struct chip *chip, unsigned int page);
 
 #endif

@@ -191,6 +191,18 @@ static int write_with_mac(struct stage *stage)
 	return write_with(stage, stage->key, false);
 }
 
+static int write_with_unlucky_mac(struct stage *stage)
+{
+	static u8 *data;
+	struct deepcover_io io;
+
+	if (!data)
+		data = max6624x_unlucky_data(stage->chip, STAGE_WRITE_PAGE);
+	io = io_request(data, STAGE_WRITE_PAGE * PAGE, PAGE);
+	io.key = stage->key;
+	return ASK(stage, WRITE, &io);
+}
+
 static int write_by_reader(struct stage *stage)
 {
 	return write_with(stage, stage->derived_reader_key, false);
@@ -400,6 +412,8 @@ static const struct operation operations[] = {
 
 	{ "write", WIRES_ALL, write_plain, .flags = OP_CHANGES },
 	{ "write_with_mac", WIRES_MAC, write_with_mac, OP_CHANGES,
+	  .settings = "protection=00000010" },
+	{ "write_with_unlucky_mac", WIRE_i2c, write_with_unlucky_mac, OP_CHANGES,
 	  .settings = "protection=00000010" },
 	{ "write_by_reader", WIRES_TAG, write_by_reader, OP_CHANGES,
 	  .settings = "protection=00000010" },
