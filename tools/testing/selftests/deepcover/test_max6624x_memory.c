@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Reading and writing a MAX6624x, on each of its ports */
-#include "lib/ds28e39.h"
 #include "lib/max6624x.h"
 
 #define SIZE	(MAX6624X_PAGES * PAGE)
@@ -122,7 +121,8 @@ MAX6624X_TEST(dropped_mac_is_an_error)
 
 MAX6624X_TEST(progress_of_a_failed_write)
 {
-	struct chip *chip = max6624x_add("protection=001000");
+	/* In real time, the polls of a busy chip would differ in number from run to run. */
+	struct chip *chip = max6624x_add("protection=001000 time_percent=1");
 	const char *before = sim_get(chip, "memory");
 	u8 *new = inverse(chip);
 	struct deepcover_io io = io_request(new, 0, 3 * PAGE);
@@ -179,45 +179,11 @@ MAX6624X_TEST(read_protected_page)
 	EXPECT_EQ(-EIO, page_write(chip, 0, new));
 }
 
-/* Pages 2 and 3 are open, and page 4 is read-protected. */
-static void check_old_data(struct chip *chip)
-{
-	u8 old[3 * PAGE], new[3 * PAGE];
-	struct deepcover_io io = io_request(new + 3, 2 * PAGE + 3, sizeof(new) - 3);
-
-	randomize(old, sizeof(old));
-	randomize(new, sizeof(new));
-	for (int i = 0; i < 3; i++)
-		sim_set_page(chip, 2 + i, old + i * PAGE);
-	io.old_data = (uintptr_t)(old + 3);
-
-	for (size_t at = 3; at < sizeof(old); at += PAGE) {
-		context("byte %zu differs", at);
-		old[at] ^= 1;
-		EXPECT_REFUSED(chip, -ESTALE, CALL(chip, WRITE, &io));
-		old[at] ^= 1;
-	}
-	EXPECT_OK(CALL(chip, WRITE, &io));
-	EXPECT_EQ(0, io.result);
-	memcpy(new, old, 3);
-	for (int i = 0; i < 3; i++)
-		EXPECT_MEM(new + i * PAGE, sim_page(chip, 2 + i), PAGE);
-	EXPECT_REFUSED(chip, -ESTALE, CALL(chip, WRITE, &io));
-}
-
 MAX6624X_TEST(old_data)
 {
 	struct chip *chip = max6624x_add("protection=0000000090");
 
 	key_bind(chip, "right", "secret " SECRET_HEX);
-	check_old_data(chip);
-}
-
-TEST(old_data_ds28e39)
-{
-	struct chip *chip = ds28e39_add("protection=0000000001");
-
-	key_bind(chip, "right", device_payload(chip));
 	check_old_data(chip);
 }
 

@@ -119,8 +119,9 @@ MAX6624X_TEST(more_protection)
 		/* All that it lacks; or for the last mix, what it has */
 		__u32 rest = 15 & ~mix ?: mix;
 
-		for (__u32 bit = READ; bit <= AUTH; bit <<= 1)
-			expect_protect(chip, mix, bit, right, 0);
+		/* Each other mix on the quickest port, and each single bit on the rest */
+		for (__u32 more = 1; more < 16; more += max6624x_port == ON_I2C ? 1 : more)
+			expect_protect(chip, mix, more, right, 0);
 		expect_protect(chip, mix, rest, right, 0);
 		expect_protect(chip, mix, rest, 0, -ENOKEY);
 		expect_protect(chip, mix, rest, wrong, -EKEYREJECTED);

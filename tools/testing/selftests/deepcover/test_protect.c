@@ -238,6 +238,14 @@ static long get_counter(struct chip *chip)
 	return CALL(chip, GET_COUNTER, &counter) ?: counter.value;
 }
 
+TEST(old_data)
+{
+	struct chip *chip = ds28e39_add("protection=0000000001");
+
+	key_bind(chip, "right", device_payload(chip));
+	check_old_data(chip);
+}
+
 TEST(counter_to_zero)
 {
 	struct chip *chip = ds28e39_genuine("");

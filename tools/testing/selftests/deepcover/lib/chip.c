@@ -202,6 +202,31 @@ int page_protection(struct chip *chip, unsigned int page)
 	return CALL(chip, GET_PROTECTION, &request) ?: (int)request.protection;
 }
 
+void check_old_data(struct chip *chip)
+{
+	u8 old[3 * PAGE], new[3 * PAGE];
+	struct deepcover_io io = io_request(new + 3, 2 * PAGE + 3, sizeof(new) - 3);
+
+	randomize(old, sizeof(old));
+	randomize(new, sizeof(new));
+	for (int i = 0; i < 3; i++)
+		sim_set_page(chip, 2 + i, old + i * PAGE);
+	io.old_data = (uintptr_t)(old + 3);
+
+	for (size_t at = 3; at < sizeof(old); at += PAGE) {
+		context("byte %zu differs", at);
+		old[at] ^= 1;
+		EXPECT_REFUSED(chip, -ESTALE, CALL(chip, WRITE, &io));
+		old[at] ^= 1;
+	}
+	EXPECT_OK(CALL(chip, WRITE, &io));
+	EXPECT_EQ(0, io.result);
+	memcpy(new, old, 3);
+	for (int i = 0; i < 3; i++)
+		EXPECT_MEM(new + i * PAGE, sim_page(chip, 2 + i), PAGE);
+	EXPECT_REFUSED(chip, -ESTALE, CALL(chip, WRITE, &io));
+}
+
 int verdict(struct chip *chip, key_serial_t key)
 {
 	struct deepcover_auth auth = { .key = key };

@@ -60,6 +60,8 @@ int page_read(struct chip *chip, unsigned int page, u8 *data);
 int page_write(struct chip *chip, unsigned int page, const u8 *data);
 /* DEEPCOVER_PROT_*, or a negative errno */
 int page_protection(struct chip *chip, unsigned int page);
+/* A write must match its old_data. Pages 2 and 3 are open, and page 4 is read-protected. */
+void check_old_data(struct chip *chip);
 /* The verdict by that key, or the errno of a call that could not reach one */
 int verdict(struct chip *chip, key_serial_t key);
 
