@@ -53,12 +53,14 @@ static int max6624x_wipe_scratchpad(struct max6624x *mx)
  * @result: a key for the secret that the chip should have afterwards
  * @compute: compute as @result says, and do not load
  * @lock: lock the secret that is loaded
+ * @lock_follows: it is to be locked next, so a flipped bit may as well do that now
  */
 struct max6624x_step {
 	const u8 *scratchpad;
 	const struct deepcover_key *result;
 	bool compute;
 	bool lock;
+	bool lock_follows;
 };
 
 static int max6624x_install(struct max6624x *mx, const struct max6624x_step *step)
@@ -82,7 +84,7 @@ static int max6624x_install(struct max6624x *mx, const struct max6624x_step *ste
 		proved = max6624x_proves_key(mx, step->result);
 		if (proved < 0 || mx->port->read_personality(mx, &locked))
 			return -ECOMM;
-		if (proved && locked == step->lock)
+		if (proved && (locked == step->lock || step->lock_follows))
 			return wiped;
 
 		if (locked) {
@@ -99,12 +101,14 @@ static int max6624x_install(struct max6624x *mx, const struct max6624x_step *ste
 }
 
 /* Has the chip derive its own secret, from the master that it has or is given. */
-static int max6624x_compute(struct max6624x *mx, const struct deepcover_key *key, const u8 *derived)
+static int max6624x_compute(struct max6624x *mx, const struct max6624x_step *load_derived)
 {
+	const struct deepcover_key *key = load_derived->result;
 	struct deepcover_key master = { .kind = DEEPCOVER_KEY_SECRET };
 	const struct max6624x_step load_master = { key->secret, &master };
-	const struct max6624x_step compute = { key->partial, key, .compute = true };
-	const struct max6624x_step load_derived = { derived, key };
+	const struct max6624x_step compute = {
+		key->partial, key, .compute = true, .lock_follows = load_derived->lock_follows,
+	};
 	int ret;
 
 	ret = max6624x_expect_page(mx, ERR_PTR(-EACCES), key->binding_page, key->binding);
@@ -121,7 +125,7 @@ static int max6624x_compute(struct max6624x *mx, const struct deepcover_key *key
 		ret = max6624x_install(mx, &compute);
 
 	/* A chip that kept the master could derive every other chip's secret. */
-	if (ret && max6624x_install(mx, &load_derived))
+	if (ret && max6624x_install(mx, load_derived))
 		dev_err(mx->dev, "the chip may still hold the master secret\n");
 out:
 	memzero_explicit(&master, sizeof(master));
@@ -132,9 +136,10 @@ int max6624x_set_secret(struct deepcover_chip *chip, const struct deepcover_secr
 			const struct deepcover_key *key)
 {
 	bool locked, compute = req->flags & DEEPCOVER_SECRET_COMPUTE;
+	bool lock = req->flags & DEEPCOVER_SECRET_LOCK;
 	struct max6624x *mx = to_max6624x(chip);
 	u8 secret[DEEPCOVER_SECRET_SIZE];
-	struct max6624x_step load = { secret, key };
+	struct max6624x_step load = { secret, key, .lock_follows = lock };
 	int proved, ret;
 
 	if (key->kind == DEEPCOVER_KEY_READER)
@@ -155,13 +160,11 @@ int max6624x_set_secret(struct deepcover_chip *chip, const struct deepcover_secr
 
 	max6624x_secret_of(mx, key, secret);
 	if (!proved)
-		ret = compute ? max6624x_compute(mx, key, secret) : max6624x_install(mx, &load);
+		ret = compute ? max6624x_compute(mx, &load) : max6624x_install(mx, &load);
 
 	/* The chip locks a secret only as it installs it, so load the proved one again. */
-	if (!ret && req->flags & DEEPCOVER_SECRET_LOCK) {
-		load.lock = true;
-		ret = max6624x_install(mx, &load);
-	}
+	if (!ret && lock)
+		ret = max6624x_install(mx, &(struct max6624x_step){ secret, key, .lock = true });
 
 	memzero_explicit(secret, sizeof(secret));
 	return ret;

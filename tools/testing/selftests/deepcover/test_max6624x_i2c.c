@@ -181,6 +181,39 @@ TEST(a_mac_that_flips_into_a_command)
 	EXPECT_OK(page_write(chip, 0, data));
 }
 
+/* The chip starts with the master, so the first secret that it is given is the final one. */
+static void lock_too_early(__u32 flags)
+{
+	struct chip *chip = max6624x_add("time_percent=1");
+	const char *page = hex(sim_page(chip, 0), PAGE);
+	key_serial_t key = key_add("master", str("master " SECRET_HEX " binding=%s partial=%s %s",
+						 page, OTHER_HEX, "page=0 derivation=i2c"));
+	const char *fault;
+	int at = 0, error;
+
+	do {
+		EXPECT(at < 2000);
+		fault = str("flip at=%d value=0x40", at++);
+		sim_set(chip, "secret", SECRET_HEX);
+		sim_set(chip, "fault", fault);
+		error = max6624x_set_secret(chip, key, flags);
+	} while (!sim_number(chip, "secret_locked"));
+	EXPECT_EQ(-EIO, error);
+
+	sim_set(chip, "secret_locked", "0");
+	sim_set(chip, "secret", SECRET_HEX);
+	sim_set(chip, "fault", fault);
+	EXPECT_OK(max6624x_set_secret(chip, key, flags | DEEPCOVER_SECRET_LOCK));
+	EXPECT_EQ(1, sim_number(chip, "secret_locked"));
+	EXPECT_EQ(DEEPCOVER_VERDICT_GENUINE, verdict(chip, key));
+}
+
+TEST(an_early_lock_is_an_error_unless_one_was_wanted)
+{
+	lock_too_early(0);
+	lock_too_early(DEEPCOVER_SECRET_COMPUTE);
+}
+
 TEST(probe_leaves_other_chips_alone)
 {
 	static const char *const others[] = { "factory_byte=aa", "rom_crc_bad=1" };
