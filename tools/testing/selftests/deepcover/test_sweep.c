@@ -198,6 +198,15 @@ static struct state look(const struct fault *fault)
 	return seen;
 }
 
+/* Kept, the states of a whole sweep would fill the machine. */
+static void forget(const struct state *seen)
+{
+	for (int i = 0; i < STATE_PARTS; i++) {
+		if (seen->parts[i] != now.before.parts[i])
+			free((void *)seen->parts[i]);
+	}
+}
+
 static bool next_operation_works(const struct fault *fault)
 {
 	int error = stage_read(now.stage);
@@ -249,6 +258,7 @@ static enum outcome strike(const struct fault *fault, const char *text, int *err
 		seen = look(fault);
 	}
 	stage_restore(stage, &seen, &now.before);
+	forget(&seen);
 	return next_operation_works(fault) || outcome >= CLONE_PASSED ? outcome : NO_RECOVERY;
 }
 

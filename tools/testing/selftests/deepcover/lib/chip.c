@@ -77,9 +77,18 @@ struct chip *chip_start(struct chip *chip)
 	return chip;
 }
 
+/* The sweep makes millions of these, so they share a buffer. */
+static const char *sim_path(struct chip *chip, const char *attribute)
+{
+	static char path[256];
+
+	snprintf(path, sizeof(path), "%s/%s", chip->sim, attribute);
+	return path;
+}
+
 void sim_set(struct chip *chip, const char *attribute, const char *value)
 {
-	int error = file_put(str("%s/%s", chip->sim, attribute), value);
+	int error = file_put(sim_path(chip, attribute), value);
 
 	if (error)
 		fail("the simulator refuses %s=%s: %s", attribute, value, strerror(-error));
@@ -87,7 +96,7 @@ void sim_set(struct chip *chip, const char *attribute, const char *value)
 
 const char *sim_get(struct chip *chip, const char *attribute)
 {
-	return file_get(str("%s/%s", chip->sim, attribute));
+	return file_get(sim_path(chip, attribute));
 }
 
 long sim_number(struct chip *chip, const char *attribute)

@@ -164,16 +164,18 @@ const char *file_get(const char *path)
 
 int file_put(const char *path, const char *line)
 {
-	const char *text = str("%s\n", line);
 	int fd = open(path, O_WRONLY);
+	char *text;
 	long size;
 
 	if (fd < 0)
 		return -errno;
+	text = str("%s\n", line);
 	size = sys(write(fd, text, strlen(text)));
 	close(fd);
 	if (size >= 0 && (size_t)size != strlen(text))
 		fail("%s took only %ld bytes", path, size);
+	free(text);
 	return size < 0 ? size : 0;
 }
 
