@@ -94,8 +94,8 @@ lint:
 kunit:
 	@tools/testing/kunit/run
 
-# Each wire is a shard with a machine of its own, so -j helps.
-wires := w1 i2c tag_air tag_serdev tag_spi reader_serdev reader_spi plain_air
+# Each wire is a shard with a machine of its own, so -j helps. The slowest come first.
+wires := tag_spi i2c tag_air reader_spi tag_serdev w1 reader_serdev plain_air
 SWEEP_ONE_IN ?= 1
 
 sweep: $(addprefix sweep-,$(wires))

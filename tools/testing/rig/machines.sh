@@ -9,9 +9,10 @@ kernel_args=(oops=panic panic=-1 sysctl.kernel.hung_task_panic=1 log_buf_len=1M 
 # UML and its processes take turns through ptrace, which is much quicker on one
 # CPU. Claim one that no other machine has, until this run ends.
 pin_machine() {
-	local range cpu fd
+	local ranges range cpu fd
 
-	for range in $(sed -n 'y/,/ /; s/^Cpus_allowed_list://p' /proc/self/status); do
+	ranges=$(sed -n 's/^Cpus_allowed_list://p' /proc/self/status)
+	for range in ${ranges//,/ }; do
 		for ((cpu = ${range%-*}; cpu <= ${range#*-}; cpu++)); do
 			exec {fd}>"$cache/cpu$cpu.lock"
 			if flock -n "$fd"; then
