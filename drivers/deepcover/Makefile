@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
 obj-$(CONFIG_DEEPCOVER) += deepcover.o
-deepcover-y := $(addprefix core/,call.o chardev.o device.o hwrng.o key.o key_parse.o) \
+deepcover-y := $(addprefix core/,call.o chardev.o device.o gate.o hwrng.o key.o key_parse.o) \
 	       $(addprefix core/,nvmem.o pages.o settings.o sysfs.o) crypto/ecdsa.o
 deepcover-$(CONFIG_GPIOLIB) += core/gpio.o
 
@@ -37,7 +37,7 @@ ifneq ($(CONFIG_DEEPCOVER_KUNIT_TEST),)
 tests-of = $(subst y,$(CONFIG_DEEPCOVER_KUNIT_TEST),$(CONFIG_$(1)))
 
 obj-$(call tests-of,DEEPCOVER) += deepcover-core-test.o
-deepcover-core-test-y := core/call_test.o core/key_parse_test.o crypto/ecdsa_test.o
+deepcover-core-test-y := core/call_test.o core/gate_test.o core/key_parse_test.o crypto/ecdsa_test.o
 
 obj-$(call tests-of,DEEPCOVER_DS28E39) += deepcover-ds28e39-test.o
 deepcover-ds28e39-test-y := ds28e39/link_test.o

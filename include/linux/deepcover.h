@@ -166,13 +166,24 @@ struct deepcover_ops {
  *	the manufacturer ID; the rest is fixed at registration.
  * @provable_pages: how many pages, from page 0, it can authenticate
  * @key_kinds: BIT() of each &enum deepcover_key_kind that suits it
+ * @multiport: this is one port of a part that may have another, as a MAX66242
+ *	can be on I2C and in a reader's field at once
  * @dcdev: the core's device, while the chip is registered
+ *
+ * Set @multiport before registering. All chips that have it set and have the
+ * same @info.id share one gate, whichever comes or goes first: the core makes
+ * one call at a time across all of them. So their operations may use common
+ * state without a lock. Registering and unregistering do not take that gate,
+ * and another port's operation may be running meanwhile: the driver must keep
+ * the common state alive, and leave it alone, while any other port has it.
+ * An ID is only a claim, so a port may turn out to belong to another part.
  */
 struct deepcover_chip {
 	const struct deepcover_ops *ops;
 	struct deepcover_info info;
 	unsigned int provable_pages;
 	unsigned int key_kinds;
+	bool multiport;
 	struct deepcover_device *dcdev;
 };
 

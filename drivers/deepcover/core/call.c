@@ -388,20 +388,12 @@ bool deepcover_call_exists(unsigned int cmd)
 	return deepcover_find_call(cmd);
 }
 
-/**
- * deepcover_call() - check a request and run it as one operation
- * @dcdev: the device
- * @cmd: a DEEPCOVER_IOC_* number for which deepcover_call_exists()
- * @arg: that ioctl's structure; for READ and WRITE a &struct deepcover_transfer
- *
- * The caller has checked the user's permission.
- *
- * Return: 0 or a negative error.
- */
-int deepcover_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg)
+static int deepcover_run(struct deepcover_device *dcdev, unsigned int cmd, void *arg,
+			 bool restartable)
 {
 	const struct deepcover_call *call = deepcover_find_call(cmd);
 	struct deepcover_context ctx = { .dcdev = dcdev };
+	struct deepcover_ticket ticket;
 	int ret;
 
 	if (call->feature & ~dcdev->info.features)
@@ -409,13 +401,14 @@ int deepcover_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg)
 	if (memchr_inv(arg + call->reserved_offset, 0, call->reserved_size))
 		return -EINVAL;
 
-	ret = deepcover_enter(dcdev);
+	ret = deepcover_enter(dcdev, &ticket, restartable);
 	if (ret)
 		return ret;
 
 	ctx.chip = dcdev->chip;
 	ret = call->run(&ctx, arg);
-	deepcover_leave(dcdev);
+	WRITE_ONCE(dcdev->info.manufacturer_id, ctx.chip->info.manufacturer_id);
+	deepcover_leave(&ticket);
 	memzero_explicit(&ctx.key, sizeof(ctx.key));
 
 	/* These are how a removal looks from inside an operation. */
@@ -425,7 +418,29 @@ int deepcover_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg)
 	trace_deepcover_call(MINOR(dcdev->dev.devt), call->name, ret);
 	return ret;
 }
+
+/**
+ * deepcover_call() - check a request and run it as one operation
+ * @dcdev: the device
+ * @cmd: a DEEPCOVER_IOC_* number for which deepcover_call_exists()
+ * @arg: that ioctl's structure; for READ and WRITE a &struct deepcover_transfer
+ *
+ * The caller has checked the user's permission, and passes the error on to a
+ * system call: it may be -ERESTARTNOINTR, if nothing has been done yet.
+ *
+ * Return: 0 or a negative error.
+ */
+int deepcover_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg)
+{
+	return deepcover_run(dcdev, cmd, arg, true);
+}
 EXPORT_SYMBOL_FOR_TESTS(deepcover_call);
+
+/* The same for a caller that would not try again: the freezer waits for it. */
+int deepcover_kernel_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg)
+{
+	return deepcover_run(dcdev, cmd, arg, false);
+}
 
 int deepcover_read(struct deepcover_device *dcdev, unsigned int offset, u8 *buf, size_t len)
 {

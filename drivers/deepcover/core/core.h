@@ -3,12 +3,48 @@
 #define _DEEPCOVER_CORE_H
 
 #include <linux/cdev.h>
+#include <linux/completion.h>
 #include <linux/deepcover.h>
 #include <linux/device.h>
 #include <linux/hw_random.h>
 #include <linux/key.h>
-#include <linux/mutex.h>
+#include <linux/lockdep.h>
+#include <linux/uidgid.h>
 #include <linux/wait.h>
+
+/**
+ * struct deepcover_gate - what decides whose turn it is at a device
+ * @bus: the same for all devices that share a wire; only ever compared
+ * @multiport: a copy of the chip's
+ * @busy: an operation is under way on this device
+ * @dep_map: to lockdep, the gate is a lock
+ */
+struct deepcover_gate {
+	const struct device *bus;
+	bool multiport;
+	bool busy;
+	struct lockdep_map dep_map;
+};
+
+/**
+ * struct deepcover_ticket - a call that waits at a gate, or has passed it
+ * @node: its place in the queue
+ * @dcdev: the device
+ * @turn: completed when the call may start, or the device has gone
+ * @user: who is calling
+ * @privileged: root, the kernel, or a task with CAP_SYS_NICE
+ * @delayed: it is privileged, and an ordinary operation has got in its way
+ * @running: it has passed the gate
+ */
+struct deepcover_ticket {
+	struct list_head node;
+	struct deepcover_device *dcdev;
+	struct completion turn;
+	kuid_t user;
+	bool privileged;
+	bool delayed;
+	bool running;
+};
 
 /**
  * struct deepcover_device - the class device, which may outlive its chip
@@ -18,8 +54,8 @@
  * @gate: held for each whole operation; guards @chip and @key
  * @chip: not to be touched once @removed is set
  * @key: the bound key, or NULL
- * @removed: set before removal takes @gate, so that waiters give up
- * @removal: wakes poll() at removal
+ * @removed: @gate is closed for good
+ * @removal: wakes poll() at removal, and the remover after the last operation
  * @pages: the directory pages/
  * @last_page: the last directory in it, which leads to the others
  * @nvmem: the memory as an nvmem device, or NULL
@@ -30,7 +66,7 @@ struct deepcover_device {
 	struct device dev;
 	struct cdev cdev;
 	struct deepcover_info info;
-	struct mutex gate;	/* see above */
+	struct deepcover_gate gate;
 	struct deepcover_chip *chip;
 	struct key *key;
 	bool removed;
@@ -46,13 +82,19 @@ struct deepcover_device {
 
 /* device.c */
 const char *deepcover_type_name(const struct deepcover_device *dcdev);
-int deepcover_enter(struct deepcover_device *dcdev);
-void deepcover_leave(struct deepcover_device *dcdev);
+
+/* gate.c */
+void deepcover_gate_init(struct deepcover_device *dcdev);
+void deepcover_gate_close(struct deepcover_device *dcdev);
+int deepcover_enter(struct deepcover_device *dcdev, struct deepcover_ticket *ticket,
+		    bool restartable);
+void deepcover_leave(struct deepcover_ticket *ticket);
 
 /* call.c */
 u64 deepcover_features(const struct deepcover_ops *ops);
 bool deepcover_call_exists(unsigned int cmd);
 int deepcover_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg);
+int deepcover_kernel_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg);
 int deepcover_read(struct deepcover_device *dcdev, unsigned int offset, u8 *buf, size_t len);
 int deepcover_write(struct deepcover_device *dcdev, unsigned int offset, u8 *buf, size_t len);
 
@@ -71,8 +113,6 @@ int deepcover_key_parse(char *text, struct deepcover_key *key);
 /* settings.c */
 int deepcover_setting_check(const struct deepcover_device *dcdev,
 			    const struct deepcover_setting *req, bool set);
-int deepcover_setting_get(struct deepcover_device *dcdev, enum deepcover_setting_id id, u32 *value);
-int deepcover_setting_set(struct deepcover_device *dcdev, enum deepcover_setting_id id, u32 value);
 
 /* A device's other faces. Each _del() is safe without its _add(). */
 int deepcover_settings_add(struct deepcover_device *dcdev);

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The deepcover class: a device's lifetime, and the gate to its chip */
+/* The deepcover class: a device's lifetime */
 
 #include <linux/fs.h>
 #include <linux/idr.h>
 #include <linux/key-type.h>
 #include <linux/module.h>
-#include <linux/poll.h>
 #include <linux/slab.h>
 
 #include "../compat.h"
@@ -29,25 +28,6 @@ const char *deepcover_type_name(const struct deepcover_device *dcdev)
 	return names[dcdev->info.type];
 }
 
-/* On success, the chip is there and is the caller's until deepcover_leave(). */
-int deepcover_enter(struct deepcover_device *dcdev)
-{
-	if (mutex_lock_killable(&dcdev->gate))
-		return -EINTR;
-
-	if (READ_ONCE(dcdev->removed)) {
-		mutex_unlock(&dcdev->gate);
-		return -ENODEV;
-	}
-	return 0;
-}
-
-void deepcover_leave(struct deepcover_device *dcdev)
-{
-	WRITE_ONCE(dcdev->info.manufacturer_id, dcdev->chip->info.manufacturer_id);
-	mutex_unlock(&dcdev->gate);
-}
-
 static int deepcover_uevent(DEEPCOVER_UEVENT_CONST struct device *dev, struct kobj_uevent_env *env)
 {
 	const struct deepcover_device *dcdev = to_deepcover_device(dev);
@@ -61,7 +41,6 @@ static void deepcover_release(struct device *dev)
 	struct deepcover_device *dcdev = to_deepcover_device(dev);
 
 	ida_free(&deepcover_minors, MINOR(dev->devt));
-	mutex_destroy(&dcdev->gate);
 	kfree(dcdev);
 }
 
@@ -90,7 +69,6 @@ static struct deepcover_device *deepcover_device_alloc(struct deepcover_chip *ch
 	dcdev->chip = chip;
 	dcdev->info = chip->info;
 	dcdev->info.features = deepcover_features(chip->ops);
-	mutex_init(&dcdev->gate);
 	init_waitqueue_head(&dcdev->removal);
 
 	device_initialize(&dcdev->dev);
@@ -98,6 +76,7 @@ static struct deepcover_device *deepcover_device_alloc(struct deepcover_chip *ch
 	dcdev->dev.parent = parent;
 	dcdev->dev.devt = deepcover_devt + minor;
 	device_set_pm_not_required(&dcdev->dev);
+	deepcover_gate_init(dcdev);
 
 	/* The core owns the open files, so a chip's driver can be unloaded under them. */
 	cdev_init(&dcdev->cdev, &deepcover_fops);
@@ -161,14 +140,10 @@ void deepcover_chip_unregister(struct deepcover_chip *chip)
 	if (!dcdev)
 		return;
 
-	WRITE_ONCE(dcdev->removed, true);
-	wake_up_poll(&dcdev->removal, EPOLLHUP | EPOLLERR);
-
-	mutex_lock(&dcdev->gate);
+	deepcover_gate_close(dcdev);
 	dcdev->chip = NULL;
 	key_put(dcdev->key);
 	dcdev->key = NULL;
-	mutex_unlock(&dcdev->gate);
 
 	deepcover_sysfs_del(dcdev);
 	deepcover_settings_del(dcdev);

@@ -9,20 +9,31 @@
 
 #include "core.h"
 
+static int deepcover_gpio_read(struct gpio_chip *gc, enum deepcover_setting_id id)
+{
+	struct deepcover_setting req = { .setting = id };
+
+	return deepcover_kernel_call(gpiochip_get_data(gc), DEEPCOVER_IOC_GET_SETTING, &req) ?:
+	       req.value;
+}
+
 static int deepcover_gpio_get_direction(struct gpio_chip *gc, unsigned int offset)
 {
-	u32 mode;
-	int ret = deepcover_setting_get(gpiochip_get_data(gc), DEEPCOVER_SETTING_PIO_MODE, &mode);
+	int mode = deepcover_gpio_read(gc, DEEPCOVER_SETTING_PIO_MODE);
 
-	if (ret)
-		return ret;
+	if (mode < 0)
+		return mode;
 	return mode == DEEPCOVER_PIO_RELEASE ? GPIO_LINE_DIRECTION_IN : GPIO_LINE_DIRECTION_OUT;
 }
 
 static int deepcover_gpio_direction_output(struct gpio_chip *gc, unsigned int offset, int value)
 {
-	return deepcover_setting_set(gpiochip_get_data(gc), DEEPCOVER_SETTING_PIO_MODE,
-				     value ? DEEPCOVER_PIO_RELEASE : DEEPCOVER_PIO_LOW);
+	struct deepcover_setting req = {
+		.setting = DEEPCOVER_SETTING_PIO_MODE,
+		.value = value ? DEEPCOVER_PIO_RELEASE : DEEPCOVER_PIO_LOW,
+	};
+
+	return deepcover_kernel_call(gpiochip_get_data(gc), DEEPCOVER_IOC_SET_SETTING, &req);
 }
 
 static int deepcover_gpio_direction_input(struct gpio_chip *gc, unsigned int offset)
@@ -32,10 +43,7 @@ static int deepcover_gpio_direction_input(struct gpio_chip *gc, unsigned int off
 
 static int deepcover_gpio_get(struct gpio_chip *gc, unsigned int offset)
 {
-	u32 level;
-	int ret = deepcover_setting_get(gpiochip_get_data(gc), DEEPCOVER_SETTING_PIO_LEVEL, &level);
-
-	return ret ?: level;
+	return deepcover_gpio_read(gc, DEEPCOVER_SETTING_PIO_LEVEL);
 }
 
 static void deepcover_gpio_set(struct gpio_chip *gc, unsigned int offset, int value)

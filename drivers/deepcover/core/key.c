@@ -152,6 +152,7 @@ static struct key *deepcover_key_find(const char *description)
 /* Binds the caller's key of that description; an empty one unbinds. */
 int deepcover_key_bind(struct deepcover_device *dcdev, const char *description)
 {
+	struct deepcover_ticket ticket;
 	struct deepcover_key payload;
 	struct key *key = NULL;
 	int ret;
@@ -162,13 +163,13 @@ int deepcover_key_bind(struct deepcover_device *dcdev, const char *description)
 			return deepcover_key_error(key);
 	}
 
-	ret = deepcover_enter(dcdev);
+	ret = deepcover_enter(dcdev, &ticket, true);
 	if (!ret) {
 		if (key)
 			ret = deepcover_key_read(dcdev, key, &payload);
 		if (!ret)
 			swap(dcdev->key, key);
-		deepcover_leave(dcdev);
+		deepcover_leave(&ticket);
 	}
 
 	memzero_explicit(&payload, sizeof(payload));

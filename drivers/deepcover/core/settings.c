@@ -69,57 +69,40 @@ int deepcover_setting_check(const struct deepcover_device *dcdev,
 	return req->value > file->max ? -EINVAL : 0;
 }
 
-int deepcover_setting_get(struct deepcover_device *dcdev, enum deepcover_setting_id id, u32 *value)
-{
-	struct deepcover_setting req = { .setting = id };
-	int ret = deepcover_call(dcdev, DEEPCOVER_IOC_GET_SETTING, &req);
-
-	*value = req.value;
-	return ret;
-}
-
-int deepcover_setting_set(struct deepcover_device *dcdev, enum deepcover_setting_id id, u32 value)
-{
-	struct deepcover_setting req = { .setting = id, .value = value };
-
-	return deepcover_call(dcdev, DEEPCOVER_IOC_SET_SETTING, &req);
-}
-
 static ssize_t deepcover_setting_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct deepcover_setting_file *file = container_of(attr, typeof(*file), attr);
-	u32 value;
+	struct deepcover_setting req = { .setting = file - deepcover_settings };
 	int ret;
 
-	ret = deepcover_setting_get(to_deepcover_device(dev), file - deepcover_settings, &value);
+	ret = deepcover_call(to_deepcover_device(dev), DEEPCOVER_IOC_GET_SETTING, &req);
 	if (ret)
 		return ret;
 
 	if (file->words)
-		return sysfs_emit(buf, "%s\n", file->words[value]);
+		return sysfs_emit(buf, "%s\n", file->words[req.value]);
 	if (file->hex_digits)
-		return sysfs_emit(buf, "%0*x\n", file->hex_digits, value);
-	return sysfs_emit(buf, "%u\n", value);
+		return sysfs_emit(buf, "%0*x\n", file->hex_digits, req.value);
+	return sysfs_emit(buf, "%u\n", req.value);
 }
 
 static ssize_t deepcover_setting_store(struct device *dev, struct device_attribute *attr,
 				       const char *buf, size_t count)
 {
 	struct deepcover_setting_file *file = container_of(attr, typeof(*file), attr);
-	u32 value;
+	struct deepcover_setting req = { .setting = file - deepcover_settings };
 	int ret;
 
 	if (file->words) {
 		ret = __sysfs_match_string(file->words, file->max + 1, buf);
-		value = ret;
+		req.value = ret;
 	} else {
-		ret = kstrtou32(buf, file->hex_digits ? 16 : 10, &value);
+		ret = kstrtou32(buf, file->hex_digits ? 16 : 10, &req.value);
 	}
 	if (ret < 0)
 		return -EINVAL;
 
-	return deepcover_setting_set(to_deepcover_device(dev), file - deepcover_settings, value) ?:
-	       count;
+	return deepcover_call(to_deepcover_device(dev), DEEPCOVER_IOC_SET_SETTING, &req) ?: count;
 }
 
 int deepcover_settings_add(struct deepcover_device *dcdev)

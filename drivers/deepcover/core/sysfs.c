@@ -40,13 +40,15 @@ static DEVICE_ATTR_RO(page_size);
 static ssize_t key_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct deepcover_device *dcdev = to_deepcover_device(dev);
-	int ret = deepcover_enter(dcdev);
+	struct deepcover_ticket ticket;
+	int ret;
 
+	ret = deepcover_enter(dcdev, &ticket, true);
 	if (ret)
 		return ret;
 
 	ret = sysfs_emit(buf, "%s\n", dcdev->key ? dcdev->key->description : "");
-	deepcover_leave(dcdev);
+	deepcover_leave(&ticket);
 	return ret;
 }
 

@@ -8,7 +8,6 @@
 #include "harness.h"
 
 #define STATUS_SKIP	4
-#define NOBODY		65534
 
 static struct {
 	const char *name;
@@ -187,10 +186,15 @@ int run(const char *command)
 	return WEXITSTATUS(status);
 }
 
+void become(uid_t user)
+{
+	EXPECT_OK(sys(setgid(user)));
+	EXPECT_OK(sys(setuid(user)));
+}
+
 void become_nobody(void)
 {
-	EXPECT_OK(sys(setgid(NOBODY)));
-	EXPECT_OK(sys(setuid(NOBODY)));
+	become(NOBODY);
 }
 
 void keep_waiting(int *steps, const char *what)

@@ -24,6 +24,8 @@
 #define __constructor	__attribute((__constructor__))
 #define ARRAY_SIZE(a)	(sizeof(a) / sizeof(*(a)))
 
+#define NOBODY		65534
+
 typedef uint8_t u8;
 
 #define TEST(name)							\
@@ -73,6 +75,7 @@ int file_put(const char *path, const char *line);
 /* Runs a shell command, and returns its exit status. */
 int run(const char *command);
 /* Gives up root and every capability, for the rest of the case. */
+void become(uid_t user);
 void become_nobody(void);
 /* One step of a wait; ends the case once w1 has had time to forget a chip. */
 void keep_waiting(int *steps, const char *what);
