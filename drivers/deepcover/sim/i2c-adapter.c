@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A simulated I2C adapter at 400 kHz, with MAX66242 chips on it */
 
+#include <linux/delay.h>
 #include <linux/i2c.h>
 #include <linux/kernel.h>
+#include <linux/pm.h>
 #include <linux/string.h>
 
 #include "attr.h"
@@ -12,8 +14,25 @@
 #define I2C_FIRST_ADDRESS	0x08
 #define I2C_LAST_ADDRESS	0x77
 
-/* In the order of the words of "nack_error" */
-static const int i2c_nack_errors[] = { -ENXIO, -EREMOTEIO, -EIO };
+#define I2C_NACK_WORDS	"ENXIO", "EREMOTEIO", "EIO", "ETIMEDOUT", "ECONNREFUSED", "EAGAIN", \
+			"private", "count", "address_only"
+
+/* How the kernel's adapters report a missing acknowledge, in the order of those words */
+static const struct dcsim_nack {
+	int error;		/* or 0 for the number of messages before this one */
+	int retries;		/* by the I2C core */
+	bool address_only;	/* a refused data byte goes unnoticed */
+} i2c_nacks[] = {
+	{ -ENXIO },
+	{ -EREMOTEIO },
+	{ -EIO },
+	{ -ETIMEDOUT },				/* hid-cp2112, i2c-mchp-pci1xxxx */
+	{ -ECONNREFUSED },			/* i2c-s3c2410 */
+	{ -EAGAIN, .retries = 5 },		/* i2c-synquacer */
+	{ -321 },				/* i2c-iop3xx */
+	{ 0 },					/* i2c-virtio */
+	{ -ENXIO, .address_only = true },	/* i2c-tiny-usb */
+};
 
 struct dcsim_i2c {
 	struct dcsim_bus bus;
@@ -21,7 +40,7 @@ struct dcsim_i2c {
 	struct i2c_adapter_quirks quirks;
 	/* By address, since a chip and its stand-in share one */
 	struct i2c_client *clients[I2C_LAST_ADDRESS + 1];
-	u32 nack_error;
+	u32 nack_error, suspend_ms;
 	bool stuck_low, stuck_high;
 };
 
@@ -81,7 +100,8 @@ static bool i2c_message(struct dcsim_i2c *i2c, struct i2c_msg *msg)
 	for (i = 0; i < msg->len; i++) {
 		if (msg->flags & I2C_M_RD)
 			msg->buf[i] = i2c_receive_byte(i2c);
-		else if (!i2c_send_byte(i2c, msg->buf[i], false))
+		else if (!i2c_send_byte(i2c, msg->buf[i], false) &&
+			 !i2c_nacks[i2c->nack_error].address_only)
 			return false;
 	}
 	return true;
@@ -102,9 +122,9 @@ static int dcsim_i2c_xfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, int
 	dcsim_bus_charge(&i2c->bus, 0);
 	i2c->stuck_low = false;
 	i2c->stuck_high = false;
-	for (i = 0; i < count && ret > 0; i++)
+	for (i = 0; i < count && ret == count; i++)
 		if (!i2c_message(i2c, &msgs[i]))
-			ret = i2c_nack_errors[i2c->nack_error];
+			ret = i2c_nacks[i2c->nack_error].error ?: i;
 
 	end = i2c->bus.clock;
 	list_for_each_entry(port, &i2c->bus.ports, node)
@@ -127,6 +147,28 @@ static const struct i2c_algorithm dcsim_i2c_algorithm = {
 	.functionality = dcsim_i2c_functionality,
 };
 
+/* From here on the I2C core refuses a transfer, with a warning. */
+static int dcsim_i2c_suspend(struct device *dev)
+{
+	struct i2c_adapter *adapter = to_i2c_adapter(dev);
+	struct dcsim_i2c *i2c = i2c_get_adapdata(adapter);
+
+	i2c_mark_adapter_suspended(adapter);
+	msleep(READ_ONCE(i2c->suspend_ms));
+	return 0;
+}
+
+static int dcsim_i2c_resume(struct device *dev)
+{
+	i2c_mark_adapter_resumed(to_i2c_adapter(dev));
+	return 0;
+}
+
+/* The adapter has no parent with a driver, which would do this for a real one. */
+static struct dev_pm_domain dcsim_i2c_domain = {
+	.ops = { .suspend = dcsim_i2c_suspend, .resume = dcsim_i2c_resume },
+};
+
 static int dcsim_i2c_add(struct dcsim_bus *bus)
 {
 	struct dcsim_i2c *i2c = to_dcsim_i2c(bus);
@@ -137,6 +179,7 @@ static int dcsim_i2c_add(struct dcsim_bus *bus)
 	adapter->algo = &dcsim_i2c_algorithm;
 	adapter->quirks = &i2c->quirks;
 	adapter->dev.parent = dcsim_root;
+	adapter->dev.pm_domain = &dcsim_i2c_domain;
 	snprintf(adapter->name, sizeof(adapter->name), "deepcover-sim %s", bus->name);
 	i2c_set_adapdata(adapter, i2c);
 
@@ -167,6 +210,8 @@ static void adapter_changed(struct dcsim_chip *chip)
 
 	i2c = to_dcsim_i2c(chip->port.bus);
 	i2c->nack_error = m24->nack_error;
+	i2c->adapter.retries = i2c_nacks[m24->nack_error].retries;
+	WRITE_ONCE(i2c->suspend_ms, m24->suspend_ms);
 	i2c->quirks.flags = m24->no_zero_length ? I2C_AQ_NO_ZERO_LEN : 0;
 }
 
@@ -198,7 +243,7 @@ int dcsim_i2c_attach(struct dcsim_chip *chip)
 	mutex_lock(&dcsim_lock);
 	if (chip->present && i2c_address_shared(m24, true))
 		ret = -EADDRINUSE;
-	else if (m24->nack_error || m24->no_zero_length)
+	else if (m24->nack_error || m24->no_zero_length || m24->suspend_ms)
 		adapter_changed(chip);
 	mutex_unlock(&dcsim_lock);
 
@@ -238,9 +283,11 @@ static int address_store(struct dcsim_chip *chip, char *text)
 
 DCSIM_ATTR(address, 0644, .show = address_show, .store = address_store, .offline = true);
 DCSIM_ATTR(client, 0644, DCSIM_FIELD(BOOL, m24, client), .offline = true);
-DCSIM_ATTR(nack_error, 0644, DCSIM_WORDS(m24, nack_error, "ENXIO", "EREMOTEIO", "EIO"),
+DCSIM_ATTR(nack_error, 0644, DCSIM_WORDS(m24, nack_error, I2C_NACK_WORDS),
 	   .changed = adapter_changed);
 DCSIM_ATTR(no_zero_length, 0644, DCSIM_FIELD(BOOL, m24, no_zero_length),
+	   .changed = adapter_changed);
+DCSIM_ATTR(suspend_ms, 0644, DCSIM_FIELD(NUMBER, m24, suspend_ms), .max = 10 * MSEC_PER_SEC,
 	   .changed = adapter_changed);
 
 struct configfs_attribute *dcsim_i2c_attrs[] = {
@@ -248,5 +295,6 @@ struct configfs_attribute *dcsim_i2c_attrs[] = {
 	&attr_client,
 	&attr_nack_error,
 	&attr_no_zero_length,
+	&attr_suspend_ms,
 	NULL
 };

@@ -121,7 +121,7 @@ struct m24 {
 	u8 signed_memory[M24_SIZE], replay[MAC_SIZE], rf_scratchpad[M24_PAGE_SIZE];
 	bool has_signed_memory, has_replay, has_uid;
 	u8 uid[ISO_UID_SIZE], i2c_m10, rf_m10;
-	u32 address, nack_error, rf_overwrite, sensor;
+	u32 address, nack_error, suspend_ms, rf_overwrite, sensor;
 	bool client, no_zero_length, pio_pulled_low, rom_crc_bad, busy, rf_held, poll_cancels, tear;
 	bool rom_id_wrapped, bare_commands, acks_last;
 };
