@@ -203,7 +203,8 @@ const struct command cmd_protect = {
 	.usage = "DEVICE PAGE PROTECTION... [--expect HEX] [--key NAME] [--commit]",
 	.summary = "Protect a page for good; a dry run without --commit",
 	.help = "  --expect HEX  refuse unless this is what gets locked\n"
-		"  --key NAME    for a page that needs a key, in place of the bound one\n"
+		"  --key NAME    for a page that needs a key, in place of the bound one; on I2C\n"
+		"                the key guards the command against noise on any page\n"
 		"  --commit      really do it\n"
 		"A DS28E39 takes one protection for each page, once:\n"
 		"  0 to 4   write, or read write; or any mix of read, eprom and auth\n"

@@ -55,7 +55,8 @@ const struct command cmd_write = {
 	.summary = "Write a whole page, and confirm it",
 	.help = "  --expect HEX     refuse unless the page holds this now; a MAX6624x page with\n"
 		"                   'read auth' protection cannot be written without it\n"
-		"  --key NAME       for a page that needs a key, in place of the bound one\n"
+		"  --key NAME       for a page that needs a key, in place of the bound one; on I2C\n"
+		"                   the key guards a write to any page against noise\n"
 		"  --half low|high  only that half of a MAX66300's page\n"
 		"  --signer KEY     for a DS28E39 page with 'auth' protection: the file or URI of\n"
 		"                   the private key whose public half is in pages 5 and 6\n"

@@ -13,6 +13,7 @@
  * @page: the page
  * @protection: its protection
  * @known: @now is right; a read-protected page may hold anything
+ * @with_mac: each block goes out with a MAC
  * @unconfirmed: the chip took the data, and there is no way to look
  * @now: what the page holds
  * @want: what it is to hold
@@ -21,6 +22,7 @@ struct max6624x_job {
 	unsigned int page;
 	u8 protection;
 	bool known;
+	bool with_mac;
 	bool unconfirmed;
 	u8 now[MAX6624X_PAGE_SIZE];
 	u8 want[MAX6624X_PAGE_SIZE];
@@ -91,6 +93,29 @@ int max6624x_expect_page(struct max6624x *mx, const struct deepcover_key *key, u
 	return !ret || ret == -EACCES ? -EKEYREJECTED : ret;
 }
 
+/*
+ * On I2C, a MAC is all that stops a flipped bit from changing something else, so
+ * there even a page that needs none gets one if the chip proves the key. A chip
+ * that does not would drop our MAC without a sign; and a fake gets none of ours.
+ */
+static int max6624x_choose_mac(struct max6624x *mx, struct max6624x_job *job,
+			       const struct deepcover_key *key)
+{
+	bool needed = job->protection & MAX6624X_AP;
+	int ret = 1;
+
+	if (!needed && (mx->port->has_checksum || IS_ERR(key) || !job->known ||
+			!memcmp(job->now, job->want, sizeof(job->now))))
+		return 0;
+
+	/* A read-protected page is known only because the chip has just proved it. */
+	if (!(job->protection & MAX6624X_RP))
+		ret = max6624x_proves_page(mx, key, job->page, job->now);
+
+	job->with_mac = ret > 0;
+	return !ret && needed ? -EKEYREJECTED : min(ret, 0);
+}
+
 /* Finds out what the page holds, and whether it can take its part of the write. */
 static int max6624x_prepare(struct max6624x *mx, struct max6624x_job *job,
 			    const struct deepcover_transfer *xfer, const struct deepcover_key *key)
@@ -132,13 +157,7 @@ static int max6624x_prepare(struct max6624x *mx, struct max6624x_job *job,
 	    !deepcover_eprom_allows(job->now, job->want, sizeof(job->want)))
 		return -EBADE;
 
-	/* The chip would drop a wrong MAC without a sign; and a fake gets none of ours. */
-	if ((job->protection & (MAX6624X_AP | MAX6624X_RP)) == MAX6624X_AP) {
-		ret = max6624x_proves_page(mx, key, job->page, job->now);
-		if (ret <= 0)
-			return ret ?: -EKEYREJECTED;
-	}
-	return 0;
+	return max6624x_choose_mac(mx, job, key);
 }
 
 static int max6624x_send_block(struct max6624x *mx, const struct max6624x_job *job,
@@ -148,7 +167,7 @@ static int max6624x_send_block(struct max6624x *mx, const struct max6624x_job *j
 	u8 mac[DEEPCOVER_MAC_SIZE];
 	int ret;
 
-	if (!(job->protection & MAX6624X_AP))
+	if (!job->with_mac)
 		return mx->port->write_block(mx, job->page, block, new, NULL);
 
 	memcpy(msg.old, job->now + block * DEEPCOVER_BLOCK_SIZE, sizeof(msg.old));
@@ -211,7 +230,6 @@ static int max6624x_look(struct max6624x *mx, struct max6624x_job *job,
 static int max6624x_reach(struct max6624x *mx, struct max6624x_job *job,
 			  const struct deepcover_key *key, const u8 *target)
 {
-	bool authenticated = job->protection & MAX6624X_AP;
 	int attempt, holds, ret;
 
 	if (job->known && !memcmp(job->now, target, sizeof(job->now)))
@@ -229,11 +247,11 @@ static int max6624x_reach(struct max6624x *mx, struct max6624x_job *job,
 		if (holds < 0)
 			return -ECOMM;
 
-		if (max6624x_went_astray(mx, ret, authenticated))
+		if (max6624x_went_astray(mx, ret, job->with_mac))
 			return -EIO;
 
 		/* Our MACs cover the old bytes, so with a torn block the key would look wrong. */
-		if (authenticated && job->protection & MAX6624X_RP) {
+		if (job->with_mac && job->protection & MAX6624X_RP) {
 			holds = max6624x_proves_page(mx, key, job->page, job->now);
 			if (holds <= 0)
 				return -ECOMM;
@@ -243,7 +261,7 @@ static int max6624x_reach(struct max6624x *mx, struct max6624x_job *job,
 		    !deepcover_eprom_allows(job->now, target, sizeof(job->now)))
 			return -EIO;
 	}
-	return ret ?: authenticated ? -EKEYREJECTED : -EIO;
+	return ret ?: job->protection & MAX6624X_AP ? -EKEYREJECTED : -EIO;
 }
 
 static int max6624x_run_job(struct max6624x *mx, struct max6624x_job *job,
@@ -253,10 +271,13 @@ static int max6624x_run_job(struct max6624x *mx, struct max6624x_job *job,
 	unsigned int at;
 	int ret = 0;
 
-	if (~job->protection & (MAX6624X_RP | MAX6624X_AP))
+	if (!job->with_mac || (mx->port->has_checksum && !(job->protection & MAX6624X_RP)))
 		return max6624x_reach(mx, job, key, job->want);
 
-	/* Each MAC needs the old bytes, and only a MAC can show them: keep track by block. */
+	/*
+	 * Look after each block. Its MAC may have been taken for a command; and a
+	 * hidden page, whose old bytes the next MAC needs, can only be guessed at.
+	 */
 	memcpy(target, job->now, sizeof(target));
 	for (at = 0; !ret && at < sizeof(target); at += DEEPCOVER_BLOCK_SIZE) {
 		memcpy(target + at, job->want + at, DEEPCOVER_BLOCK_SIZE);

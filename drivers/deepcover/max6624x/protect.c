@@ -98,7 +98,7 @@ static int max6624x_change_protection(struct max6624x *mx, const struct deepcove
 		if (max6624x_went_astray(mx, ret, key))
 			return -EIO;
 	}
-	return ret ?: key ? -EKEYREJECTED : -EIO;
+	return ret ?: before[page] & MAX6624X_AP ? -EKEYREJECTED : -EIO;
 }
 
 int max6624x_protect(struct deepcover_chip *chip, const struct deepcover_protect *req,

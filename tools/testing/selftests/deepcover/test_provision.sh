@@ -62,7 +62,7 @@ sample_for_a_ds28e39() {
 }
 
 sample_for_a_max66242() {
-	local memory
+	local memory log
 
 	add_chip max66242
 	sample manifest-1-max66242
@@ -72,8 +72,10 @@ sample_for_a_max66242() {
 	expect_equal "$HIDDEN" "${memory:192:64}"
 	expect_equal "4772c3b6c39f652032${BLANK:18}" "${memory:960}"
 	expect_file "$CHIP/protection" "00000090${BLANK::24}"
-	# Command CCh protects with a MAC, and C3h without.
-	[[ $(<"$CHIP/log") == *"i2c cc"* && $(<"$CHIP/log") != *"i2c c3"* ]]
+	# Commands 5Ah and CCh write and protect with a MAC, and 55h and C3h without.
+	log=$(<"$CHIP/log")
+	[[ $log == *"i2c 5a"*"i2c cc"* && $log != *"i2c 55"* && $log != *"i2c c3"* ]] ||
+		fail "the chip saw $log"
 	expect_status 1 grep " perm .*temporary" /proc/keys
 
 	commit
