@@ -19,13 +19,15 @@
 #include "../compat.h"
 #include "max6624x.h"
 
+/* By one quotation of the data sheet. It serves only for a hint. */
+#define MAX66242_LIKELY_ADDRESS	0x19
+
 #define MAX66242_REG_SCRATCHPAD	0x00
 #define MAX66242_REG_COMMAND	0x40
 #define MAX66242_REG_MAC	0x41
 #define MAX66242_REG_PROTECTION	0x50
 #define MAX66242_REG_SECRET	0x60
 #define MAX66242_REG_ID		0x68
-#define MAX66242_REG_ID_CRC	0x6f
 
 #define MAX66242_SECRET_LOCKED	BIT(6)
 #define MAX66242_FACTORY_BYTE	0x55
@@ -53,7 +55,9 @@ struct max66242_identity {
  * @registers: the control and configuration registers, as last seen
  * @seen: a bit for each of those that has been seen
  * @troubled: a transfer has been refused, or two reads have differed
- * @swap: gives a chip that has replaced @mx a device of its own
+ * @slow: the last page MAC took longer than the data sheet allows
+ * @swap: gives a chip that has replaced @mx a device of its own; it runs on a
+ *	freezable queue, so that it never meets a suspended adapter
  * @swap_lock: held while a chip is registered or replaced; guards @leaving
  * @leaving: @swap must do nothing any more
  */
@@ -63,6 +67,7 @@ struct max66242 {
 	u8 registers[2];
 	u8 seen;
 	bool troubled;
+	bool slow;
 	struct delayed_work swap;
 	struct mutex swap_lock;	/* see above */
 	bool leaving;
@@ -70,7 +75,13 @@ struct max66242 {
 
 #define to_max66242(m) container_of(m, struct max66242, mx)
 
-/* One transfer: a write, a read, or both. No acknowledge gives -ENXIO. */
+/*
+ * One transfer: a write, a read, or both. No acknowledge gives -ENXIO.
+ *
+ * Adapters report that with a short count, with any of six errnos, or with a
+ * number of their own. So every failure counts as one, unless it says that the
+ * adapter would not try.
+ */
 static int max66242_transfer(struct max66242 *port, u8 *tx, u16 tx_len, u8 *rx, u16 rx_len)
 {
 	struct i2c_client *client = port->client;
@@ -83,7 +94,7 @@ static int max66242_transfer(struct max66242 *port, u8 *tx, u16 tx_len, u8 *rx, 
 
 	if (ret == count)
 		ret = 0;
-	else if (ret >= 0 || ret == -EREMOTEIO || ret == -EIO || ret == -EAGAIN)
+	else if (ret != -EOPNOTSUPP && ret != -ESHUTDOWN)
 		ret = -ENXIO;
 
 	if (tx_len > 1 && tx[0] == MAX66242_REG_COMMAND)
@@ -153,7 +164,7 @@ static int max66242_check_identity(struct max66242 *port)
 		return ret;
 
 	if (memcmp(identity.id, info->id, sizeof(info->id))) {
-		queue_delayed_work(system_unbound_wq, &port->swap, 0);
+		queue_delayed_work(system_freezable_wq, &port->swap, 0);
 		return -ESTALE;
 	}
 
@@ -161,21 +172,21 @@ static int max66242_check_identity(struct max66242 *port)
 	return 0;
 }
 
-/* Waits for the chip, and takes a glance at who it is: this runs for every block. */
+/* Waits for the chip, and sees that it is still ours. One read will do if it says so. */
 static int max66242_await(struct max66242 *port)
 {
-	u8 address = MAX66242_REG_ID_CRC, crc;
-	int ret = max66242_insist(port, &address, 1, &crc, 1);
+	u8 address = MAX66242_REG_ID, id[DEEPCOVER_ID_SIZE];
+	int ret = max66242_insist(port, &address, 1, id, sizeof(id));
 
-	if (ret || crc == port->mx.chip.info.id[DEEPCOVER_ID_SIZE - 1])
+	if (ret || !memcmp(id, port->mx.chip.info.id, sizeof(id)))
 		return ret;
 	return max66242_check_identity(port);
 }
 
 /*
  * One flipped bit sends a MAC, or the scratchpad's data, to the command register.
- * If it starts with one of these, the chip acts, and the only sign is that the
- * rest is refused. So such a message must not be sent again.
+ * If it starts with one of these, the chip acts and refuses the rest, which not
+ * every adapter tells. So such a message is sent once, and must be seen to arrive.
  */
 static bool max66242_acts_without_mac(u8 command)
 {
@@ -187,15 +198,14 @@ static bool max66242_acts_without_mac(u8 command)
 static int max66242_send_mac(struct max66242 *port, const u8 *mac)
 {
 	u8 tx[1 + DEEPCOVER_MAC_SIZE] = { MAX66242_REG_MAC };
-	bool once = max66242_acts_without_mac(mac[0]);
-	/* A poll might cancel the command. With one try, leave a slow chip more time. */
-	unsigned int wait_us = (once ? 4 : 1) * MAX6624X_T_CSHA_US;
-	int ret;
+	/* A poll might cancel the command, and a longer wait lets a reader do so. */
+	unsigned int wait_us = (port->slow ? 4 : 1) * MAX6624X_T_CSHA_US;
+	int ret = -EILSEQ;
 
 	usleep_range(wait_us, wait_us + 50);
 	memcpy(tx + 1, mac, DEEPCOVER_MAC_SIZE);
-	if (once)
-		ret = max66242_transfer(port, tx, sizeof(tx), NULL, 0) ? -EILSEQ : 0;
+	if (max66242_acts_without_mac(mac[0]))
+		max66242_transfer(port, tx, sizeof(tx), NULL, 0);
 	else
 		ret = max66242_insist(port, tx, sizeof(tx), NULL, 0);
 	memzero_explicit(tx, sizeof(tx));
@@ -300,10 +310,14 @@ static int max66242_write_scratchpad(struct max6624x *mx, const u8 *data)
 
 	memcpy(tx + 1, data, DEEPCOVER_SECRET_SIZE);
 
-	if (max66242_acts_without_mac(data[0]))
-		ret = max66242_await(port) ?: max66242_change(port, tx, sizeof(tx), NULL);
-	else
+	if (max66242_acts_without_mac(data[0])) {
+		ret = max66242_await(port) ?: max66242_change(port, tx, sizeof(tx), NULL) ?:
+		      max66242_read_scratchpad(mx, tx);
+		if (!ret && crypto_memneq(tx, data, DEEPCOVER_SECRET_SIZE))
+			ret = -EIO;
+	} else {
 		ret = max66242_insist(port, tx, sizeof(tx), NULL, 0);
+	}
 	memzero_explicit(tx, sizeof(tx));
 	return ret;
 }
@@ -321,7 +335,12 @@ static int max66242_page_mac(struct max6624x *mx, unsigned int page, bool anonym
 		return ret;
 
 	usleep_range(2 * MAX6624X_T_CSHA_US, 2 * MAX6624X_T_CSHA_US + 50);
-	return max66242_insist(port, NULL, 0, mac, DEEPCOVER_MAC_SIZE);
+	port->troubled = false;
+	ret = max66242_insist(port, NULL, 0, mac, DEEPCOVER_MAC_SIZE);
+	port->slow = port->troubled;
+
+	/* Any other MAC shows by itself which chip it came from. */
+	return !ret && anonymous ? max66242_await(port) : ret;
 }
 
 static int max66242_write_block(struct max6624x *mx, unsigned int page, unsigned int block,
@@ -437,7 +456,7 @@ static void max66242_swap_work(struct work_struct *work)
 		/* Other operations may have noticed the same swap. */
 		cancel_delayed_work(&port->swap);
 		if (max66242_adopt(port))
-			queue_delayed_work(system_unbound_wq, &port->swap, HZ);
+			queue_delayed_work(system_freezable_wq, &port->swap, HZ);
 	}
 	mutex_unlock(&port->swap_lock);
 }
@@ -475,6 +494,10 @@ static int max66242_probe(struct i2c_client *client)
 		return 0;
 
 	cancel_delayed_work_sync(&port->swap);
+	if (client->addr >> 1 == MAX66242_LIKELY_ADDRESS && (ret == -ETIMEDOUT || ret == -EBADMSG))
+		return dev_err_probe(dev, ret == -EBADMSG ? -ENODEV : ret,
+				     "no MAX66242 here: Linux takes the address in its 7-bit form, %#x\n",
+				     MAX66242_LIKELY_ADDRESS);
 	if (ret == -ETIMEDOUT)
 		return dev_err_probe(dev, ret,
 				     "no answer: check the address, power and pull-ups\n");

@@ -95,8 +95,8 @@ struct max6624x;
  * The reads return only bytes that can be believed, and -ESTALE if they notice
  * another chip. Those from @write_block to @write_register send their command
  * once and wait for its end; whatever they return, the caller finds out what
- * happened by reading; -EILSEQ means that the chip may have taken the MAC for a
- * command. Those after are optional.
+ * happened by reading. -EILSEQ means that if the change is then missing, the chip
+ * may have taken the MAC for a command. Those after are optional.
  */
 struct max6624x_port {
 	bool has_checksum;

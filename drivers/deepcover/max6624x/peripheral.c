@@ -181,7 +181,7 @@ int max6624x_peripheral_switch(struct max6624x_rf *rf, bool on)
 
 	reinit_completion(&bus->done);
 	WRITE_ONCE(bus->wanted, on);
-	queue_work(system_unbound_wq, &bus->work);
+	queue_work(system_freezable_wq, &bus->work);
 	return wait_for_completion_killable(&bus->done) ? -EINTR : bus->result;
 }
 

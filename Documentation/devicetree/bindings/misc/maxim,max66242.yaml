@@ -11,8 +11,7 @@ maintainers:
 
 description:
   A SHA-256 authenticator with 512 bytes of EEPROM, an I2C port, an ISO 15693
-  port and one open-drain PIO pin. Take the address from the data sheet; the one
-  in the example is a placeholder.
+  port and one open-drain PIO pin.
 
 properties:
   compatible:
@@ -20,6 +19,9 @@ properties:
 
   reg:
     maxItems: 1
+    description:
+      The 7-bit address. It is 0x19 by one quotation of the data sheet, which no
+      chip has confirmed; 0x32 is the same address in its 8-bit form.
 
   vcc-supply:
     description: 3.3 V. It may be left out if it is always on.
