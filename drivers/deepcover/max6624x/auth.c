@@ -113,10 +113,10 @@ static int max6624x_ask(struct max6624x *mx, struct deepcover_auth *auth, const 
 
 static int max6624x_recall_page(struct max6624x *mx, unsigned int page, u8 *data)
 {
-	int ret = test_bit(page, &mx->remembered) ? 0 : max6624x_read_page(mx, page);
+	int ret = test_bit(page, &mx->part->remembered) ? 0 : max6624x_read_page(mx, page);
 
 	if (!ret)
-		memcpy(data, mx->pages[page], MAX6624X_PAGE_SIZE);
+		memcpy(data, mx->part->pages[page], MAX6624X_PAGE_SIZE);
 	return ret;
 }
 
@@ -131,7 +131,7 @@ static int max6624x_recall_proved_page(struct max6624x *mx, struct deepcover_aut
 		return max6624x_recall_page(mx, auth->page, auth->data);
 
 	for (page = 0; page < MAX6624X_PAGES; page++) {
-		if (mx->protection[page] & MAX6624X_RP)
+		if (mx->part->protection[page] & MAX6624X_RP)
 			continue;
 
 		auth->page = page;
@@ -151,7 +151,7 @@ static int max6624x_check_unchanged(struct max6624x *mx, const struct deepcover_
 		return max6624x_read_protection(mx);
 
 	ret = max6624x_read_page(mx, auth->page);
-	if (!ret && memcmp(mx->pages[auth->page], auth->data, MAX6624X_PAGE_SIZE))
+	if (!ret && memcmp(mx->part->pages[auth->page], auth->data, MAX6624X_PAGE_SIZE))
 		ret = -EBADMSG;
 	return ret;
 }
@@ -185,8 +185,9 @@ int max6624x_authenticate(struct deepcover_chip *chip, struct deepcover_auth *au
 	bool locked;
 	int ret;
 
+	max6624x_part_claim(mx);
 	if (fresh) {
-		mx->remembered = 0;
+		mx->part->remembered = 0;
 		ret = mx->port->read_personality(mx, &locked) ?: max6624x_read_protection(mx);
 		if (ret)
 			return ret;

@@ -20,7 +20,7 @@ static int max6624x_read(struct deepcover_chip *chip, unsigned int offset, u8 *b
 	int ret = max6624x_read_page(mx, page);
 
 	if (!ret)
-		memcpy(buf, mx->pages[page] + offset % MAX6624X_PAGE_SIZE, len);
+		memcpy(buf, mx->part->pages[page] + offset % MAX6624X_PAGE_SIZE, len);
 	return ret;
 }
 
@@ -105,26 +105,46 @@ EXPORT_SYMBOL_GPL(max6624x_id_valid);
  * max6624x_register() - give a chip its deepcoverN
  * @mx: the chip, with its port, device and identity filled in
  *
- * deepcover_chip_unregister() undoes this.
+ * max6624x_unregister() undoes this.
  *
  * Return: 0 or a negative error.
  */
 int max6624x_register(struct max6624x *mx)
 {
-	mx->control_written = false;
-	mx->remembered = 0;
-	memset(mx->protection, 0, sizeof(mx->protection));
+	int ret = max6624x_part_join(mx);
+
+	if (ret)
+		return ret;
 
 	mx->chip.ops = &max6624x_ops;
+	mx->chip.multiport = true;
 	mx->chip.info.page_count = MAX6624X_PAGES;
 	mx->chip.info.page_size = MAX6624X_PAGE_SIZE;
 	mx->chip.provable_pages = MAX6624X_PAGES;
 	mx->chip.info.secret_count = 1;
 	mx->chip.key_kinds = BIT(DEEPCOVER_KEY_SECRET) | BIT(DEEPCOVER_KEY_MASTER) |
 			     (mx->port->reader_mac ? BIT(DEEPCOVER_KEY_READER) : 0);
-	return deepcover_chip_register(&mx->chip, mx->dev);
+
+	ret = deepcover_chip_register(&mx->chip, mx->dev);
+	if (ret)
+		max6624x_part_leave(mx);
+	return ret;
 }
 EXPORT_SYMBOL_GPL(max6624x_register);
+
+/**
+ * max6624x_unregister() - remove a chip's device
+ * @mx: the chip; nothing happens if it is not registered
+ */
+void max6624x_unregister(struct max6624x *mx)
+{
+	if (!mx->part)
+		return;
+
+	deepcover_chip_unregister(&mx->chip);
+	max6624x_part_leave(mx);
+}
+EXPORT_SYMBOL_GPL(max6624x_unregister);
 
 static int __init max6624x_init(void)
 {

@@ -52,8 +52,6 @@ struct max66242_identity {
  * struct max66242 - an I2C client
  * @mx: the chip that is there now
  * @client: the client
- * @registers: the control and configuration registers, as last seen
- * @seen: a bit for each of those that has been seen
  * @troubled: a transfer has been refused, or two reads have differed
  * @slow: the last page MAC took longer than the data sheet allows
  * @swap: gives a chip that has replaced @mx a device of its own; it runs on a
@@ -64,8 +62,6 @@ struct max66242_identity {
 struct max66242 {
 	struct max6624x mx;
 	struct i2c_client *client;
-	u8 registers[2];
-	u8 seen;
 	bool troubled;
 	bool slow;
 	struct delayed_work swap;
@@ -275,9 +271,9 @@ static int max66242_read_register(struct max6624x *mx, enum max6624x_register re
 		MAX66242_REG_COMMAND,
 		reg == MAX6624X_CONFIG ? MAX6624X_CONFIG_READ : MAX6624X_CONTROL_READ,
 		/* Any value will do; with this one, a read that flips into a write is harmless. */
-		port->registers[reg],
+		mx->part->registers[reg],
 	};
-	bool first = !(port->seen & BIT(reg));
+	bool first = !(mx->part->seen & BIT(reg));
 	int ret;
 
 	ret = first ? max66242_await(port) : 0;
@@ -292,14 +288,9 @@ static int max66242_read_register(struct max6624x *mx, enum max6624x_register re
 	/* The first time, there is no such value. */
 	if (first && port->troubled && *value == tx[2]) {
 		dev_warn(mx->dev, "a read may have reset the PIO settings: check them, and the bus\n");
-		ret = -EIO;
+		return -EIO;
 	}
-
-	port->registers[reg] = *value;
-	if (max6624x_shows_pin(reg, *value))
-		port->registers[reg] |= MAX6624X_PIO_HIGH;
-	port->seen |= BIT(reg);
-	return ret;
+	return 0;
 }
 
 static int max66242_write_scratchpad(struct max6624x *mx, const u8 *data)
@@ -398,15 +389,13 @@ static int max66242_compute_secret(struct max6624x *mx, unsigned int page)
 
 static int max66242_write_register(struct max6624x *mx, enum max6624x_register reg, u8 value)
 {
-	struct max66242 *port = to_max66242(mx);
 	u8 tx[] = {
 		MAX66242_REG_COMMAND,
 		reg == MAX6624X_CONFIG ? MAX6624X_CONFIG_WRITE : MAX6624X_CONTROL_WRITE,
 		value,
 	};
 
-	port->registers[reg] = value;
-	return max66242_change(port, tx, sizeof(tx), NULL);
+	return max66242_change(to_max66242(mx), tx, sizeof(tx), NULL);
 }
 
 static const struct max6624x_port max66242_port = {
@@ -439,7 +428,6 @@ static int max66242_adopt(struct max66242 *port)
 	memcpy(info->id, identity.id, sizeof(info->id));
 	info->manufacturer_id = le16_to_cpu(identity.manid);
 	info->type = DEEPCOVER_TYPE_MAX66242;
-	port->seen = 0;
 	info->settings = MAX66242_SETTINGS;
 	return max6624x_register(&port->mx);
 }
@@ -451,7 +439,7 @@ static void max66242_swap_work(struct work_struct *work)
 
 	mutex_lock(&port->swap_lock);
 	if (!port->leaving) {
-		deepcover_chip_unregister(&port->mx.chip);
+		max6624x_unregister(&port->mx);
 
 		/* Other operations may have noticed the same swap. */
 		cancel_delayed_work(&port->swap);
@@ -516,9 +504,8 @@ static void max66242_remove(struct i2c_client *client)
 	port->leaving = true;
 	mutex_unlock(&port->swap_lock);
 
-	deepcover_chip_unregister(&port->mx.chip);
+	max6624x_unregister(&port->mx);
 	cancel_delayed_work_sync(&port->swap);
-	memzero_explicit(port->mx.pages, sizeof(port->mx.pages));
 }
 
 static const struct i2c_device_id max66242_ids[] = {

@@ -59,12 +59,6 @@ enum max6624x_register {
 	MAX6624X_CONFIG,
 };
 
-/* Whether MAX6624X_PIO_HIGH was read from the pin, and not from the latch */
-static inline bool max6624x_shows_pin(enum max6624x_register reg, u8 value)
-{
-	return reg == MAX6624X_CONTROL && value & MAX6624X_PIO_CONTROL && !(value & MAX6624X_RBS);
-}
-
 struct max6624x;
 
 /**
@@ -124,23 +118,49 @@ struct max6624x_port {
 };
 
 /**
- * struct max6624x - a chip on one port; the core's gate guards all of it
- * @chip: what the core sees; the port fills in the type, IDs and settings
- * @port: the way to the chip
- * @dev: for messages
- * @control_written: the control register no longer has its power-up value
+ * struct max6624x_part - what the ports of one part share
+ * @node: in the list of parts
+ * @id: its ROM ID
+ * @ports: how many it has now
+ * @joined: how many it has ever had
+ * @source: the number of the port through which the next three were read
  * @remembered: which of @pages hold a copy
  * @protection: as last read
  * @pages: as last read
+ * @registers: the control and configuration registers, as last read or written
+ * @seen: a bit for each of those that has been read
+ * @control_written: the control register no longer has its power-up value
+ *
+ * The core's gate, which the ports share too, guards all from @source on.
+ */
+struct max6624x_part {
+	struct list_head node;
+	u8 id[DEEPCOVER_ID_SIZE];
+	unsigned int ports;
+	u64 joined;
+	u64 source;
+	unsigned long remembered;
+	u8 protection[MAX6624X_PAGES];
+	u8 pages[MAX6624X_PAGES][MAX6624X_PAGE_SIZE];
+	u8 registers[2];
+	u8 seen;
+	bool control_written;
+};
+
+/**
+ * struct max6624x - a chip on one port
+ * @chip: what the core sees; the port fills in the type, IDs and settings
+ * @port: the way to the chip
+ * @dev: for messages
+ * @part: what is remembered of the chip, while it is registered
+ * @number: tells this port from the part's others, past and present
  */
 struct max6624x {
 	struct deepcover_chip chip;
 	const struct max6624x_port *port;
 	struct device *dev;
-	bool control_written;
-	unsigned long remembered;
-	u8 protection[MAX6624X_PAGES];
-	u8 pages[MAX6624X_PAGES][MAX6624X_PAGE_SIZE];
+	struct max6624x_part *part;
+	u64 number;
 };
 
 #define to_max6624x(c) container_of(c, struct max6624x, chip)
@@ -149,6 +169,12 @@ struct max6624x {
 bool max6624x_went_astray(struct max6624x *mx, int sent, bool with_mac);
 bool max6624x_id_valid(const u8 *id);
 int max6624x_register(struct max6624x *mx);
+void max6624x_unregister(struct max6624x *mx);
+
+/* part.c */
+int max6624x_part_join(struct max6624x *mx);
+void max6624x_part_leave(struct max6624x *mx);
+void max6624x_part_claim(struct max6624x *mx);
 
 /* memory.c */
 int max6624x_read_protection(struct max6624x *mx);

@@ -28,22 +28,23 @@ struct max6624x_job {
 	u8 want[MAX6624X_PAGE_SIZE];
 };
 
-/* Reads into mx->protection, and forgets the pages that may no longer be read. */
+/* Reads into the part, and forgets the pages that may no longer be read. */
 int max6624x_read_protection(struct max6624x *mx)
 {
 	u8 protection[MAX6624X_PAGES];
 	unsigned int page;
 	int ret;
 
+	max6624x_part_claim(mx);
 	ret = mx->port->read_protection(mx, protection);
 	if (ret)
 		return ret;
 
 	for (page = 0; page < MAX6624X_PAGES; page++) {
-		mx->protection[page] = protection[page] & MAX6624X_PROTECTIONS;
+		mx->part->protection[page] = protection[page] & MAX6624X_PROTECTIONS;
 		if (protection[page] & MAX6624X_RP) {
-			__clear_bit(page, &mx->remembered);
-			memzero_explicit(mx->pages[page], MAX6624X_PAGE_SIZE);
+			__clear_bit(page, &mx->part->remembered);
+			memzero_explicit(mx->part->pages[page], MAX6624X_PAGE_SIZE);
 		}
 	}
 	return 0;
@@ -51,20 +52,23 @@ int max6624x_read_protection(struct max6624x *mx)
 
 static int max6624x_read_back(struct max6624x *mx, unsigned int page, const u8 *written)
 {
-	int ret = mx->port->read_page(mx, page, mx->pages[page], written);
+	int ret;
+
+	max6624x_part_claim(mx);
+	ret = mx->port->read_page(mx, page, mx->part->pages[page], written);
 
 	/* FFh is also what a read-protected page gives. */
-	if (!ret && !memchr_inv(mx->pages[page], 0xff, MAX6624X_PAGE_SIZE)) {
+	if (!ret && !memchr_inv(mx->part->pages[page], 0xff, MAX6624X_PAGE_SIZE)) {
 		ret = max6624x_read_protection(mx);
-		if (!ret && mx->protection[page] & MAX6624X_RP)
+		if (!ret && mx->part->protection[page] & MAX6624X_RP)
 			ret = -EACCES;
 	}
 
-	__assign_bit(page, &mx->remembered, !ret);
+	__assign_bit(page, &mx->part->remembered, !ret);
 	return ret;
 }
 
-/* Reads into mx->pages. */
+/* Reads into the part. */
 int max6624x_read_page(struct max6624x *mx, unsigned int page)
 {
 	return max6624x_read_back(mx, page, NULL);
@@ -77,7 +81,7 @@ int max6624x_expect_page(struct max6624x *mx, const struct deepcover_key *key, u
 	int ret = max6624x_read_page(mx, page);
 
 	if (!ret)
-		return memcmp(mx->pages[page], data, MAX6624X_PAGE_SIZE) ? -ESTALE : 0;
+		return memcmp(mx->part->pages[page], data, MAX6624X_PAGE_SIZE) ? -ESTALE : 0;
 	if (ret != -EACCES)
 		return ret;
 	if (IS_ERR(key))
@@ -133,9 +137,9 @@ static int max6624x_prepare(struct max6624x *mx, struct max6624x_job *job,
 		ret = max6624x_read_page(mx, job->page);
 		if (ret)
 			return ret;
-		if (old && memcmp(mx->pages[job->page] + span.in_page, old, span.len))
+		if (old && memcmp(mx->part->pages[job->page] + span.in_page, old, span.len))
 			return -ESTALE;
-		old = mx->pages[job->page];
+		old = mx->part->pages[job->page];
 	} else if (span.len < MAX6624X_PAGE_SIZE) {
 		return -EACCES;
 	} else if (old) {
@@ -186,7 +190,7 @@ static int max6624x_send_page(struct max6624x *mx, const struct max6624x_job *jo
 	unsigned int at;
 	int ret = 0;
 
-	__clear_bit(job->page, &mx->remembered);
+	__clear_bit(job->page, &mx->part->remembered);
 
 	for (at = 0; !ret && at < MAX6624X_PAGE_SIZE; at += DEEPCOVER_BLOCK_SIZE)
 		if (!job->known || memcmp(job->now + at, target + at, DEEPCOVER_BLOCK_SIZE))
@@ -206,7 +210,7 @@ static int max6624x_look(struct max6624x *mx, struct max6624x_job *job,
 		if (ret)
 			return ret;
 
-		memcpy(job->now, mx->pages[job->page], sizeof(job->now));
+		memcpy(job->now, mx->part->pages[job->page], sizeof(job->now));
 		return !memcmp(job->now, target, sizeof(job->now));
 	}
 
@@ -317,7 +321,7 @@ int max6624x_write(struct deepcover_chip *chip, struct deepcover_transfer *xfer,
 
 	for (i = 0; !ret && i < count; i++) {
 		jobs[i].page = first + i;
-		jobs[i].protection = mx->protection[first + i];
+		jobs[i].protection = mx->part->protection[first + i];
 		ret = max6624x_prepare(mx, &jobs[i], xfer, key);
 	}
 

@@ -20,6 +20,12 @@ static const u8 max6624x_pio_modes[] = {
 	[DEEPCOVER_PIO_RF_WRITE] = MAX6624X_PIO_AIP,
 };
 
+/* Whether MAX6624X_PIO_HIGH was read from the pin, and not from the latch */
+static bool max6624x_shows_pin(enum max6624x_register reg, u8 value)
+{
+	return reg == MAX6624X_CONTROL && value & MAX6624X_PIO_CONTROL && !(value & MAX6624X_RBS);
+}
+
 static int max6624x_pio_mode(u8 value)
 {
 	if (value & MAX6624X_PIO_CONTROL)
@@ -29,19 +35,33 @@ static int max6624x_pio_mode(u8 value)
 	return value & MAX6624X_PIO_AIP ? DEEPCOVER_PIO_RF_WRITE : DEEPCOVER_PIO_RF_BUSY;
 }
 
+static int max6624x_read_register(struct max6624x *mx, enum max6624x_register reg, u8 *value)
+{
+	int ret = mx->port->read_register(mx, reg, value);
+
+	if (ret)
+		return ret;
+
+	mx->part->registers[reg] = *value;
+	if (max6624x_shows_pin(reg, *value))
+		mx->part->registers[reg] |= MAX6624X_PIO_HIGH;
+	mx->part->seen |= BIT(reg);
+	return 0;
+}
+
 /* Reads a register as it was written. */
 static int max6624x_read_latched(struct max6624x *mx, enum max6624x_register reg, u8 *value)
 {
 	u8 config;
 	int ret;
 
-	ret = mx->port->read_register(mx, reg, value);
+	ret = max6624x_read_register(mx, reg, value);
 	if (ret || !max6624x_shows_pin(reg, *value) || *value & MAX6624X_PIO_HIGH)
 		return ret;
 
 	/* The pin is low. Unless someone else's power-up value pulls it, the board does. */
-	if (!mx->control_written) {
-		ret = mx->port->read_register(mx, MAX6624X_CONFIG, &config);
+	if (!mx->part->control_written) {
+		ret = max6624x_read_register(mx, MAX6624X_CONFIG, &config);
 		if (ret || !((config ^ *value) & MAX6624X_PIO_BITS))
 			return ret;
 	}
@@ -58,11 +78,12 @@ static int max6624x_write_register(struct max6624x *mx, enum max6624x_register r
 	if (max6624x_shows_pin(reg, value))
 		mask &= ~MAX6624X_PIO_HIGH;
 	if (reg == MAX6624X_CONTROL)
-		mx->control_written = true;
+		mx->part->control_written = true;
 
 	for (attempt = 0; attempt < MAX6624X_ATTEMPTS; attempt++) {
+		mx->part->registers[reg] = value;
 		ret = mx->port->write_register(mx, reg, value);
-		if (mx->port->read_register(mx, reg, &seen))
+		if (max6624x_read_register(mx, reg, &seen))
 			return -ECOMM;
 		if (!((seen ^ value) & mask) && (!ret || mask & MAX6624X_PIO_HIGH))
 			return 0;
@@ -77,7 +98,7 @@ static int max6624x_get_pio_level(struct max6624x *mx, u32 *level)
 	u8 value;
 	int ret;
 
-	ret = mx->port->read_register(mx, MAX6624X_CONTROL, &value);
+	ret = max6624x_read_register(mx, MAX6624X_CONTROL, &value);
 	if (ret)
 		return ret;
 	if (!(value & MAX6624X_PIO_CONTROL))
@@ -86,7 +107,7 @@ static int max6624x_get_pio_level(struct max6624x *mx, u32 *level)
 	/* Someone else released the pin with RBS set. */
 	if (value & MAX6624X_RBS && value & MAX6624X_PIO_HIGH)
 		ret = max6624x_write_register(mx, MAX6624X_CONTROL, value & ~MAX6624X_RBS) ?:
-		      mx->port->read_register(mx, MAX6624X_CONTROL, &value);
+		      max6624x_read_register(mx, MAX6624X_CONTROL, &value);
 
 	*level = !!(value & MAX6624X_PIO_HIGH);
 	return ret;

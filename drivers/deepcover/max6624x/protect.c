@@ -30,7 +30,7 @@ int max6624x_get_protection(struct deepcover_chip *chip, unsigned int page, u32 
 
 	*protection = 0;
 	for (i = 0; i < ARRAY_SIZE(max6624x_protections); i++)
-		if (mx->protection[page] & max6624x_protections[i].chips)
+		if (mx->part->protection[page] & max6624x_protections[i].chips)
 			*protection |= max6624x_protections[i].ours;
 	return 0;
 }
@@ -39,7 +39,7 @@ int max6624x_get_protection(struct deepcover_chip *chip, unsigned int page, u32 
 static int max6624x_use_mac(struct max6624x *mx, const struct deepcover_protect *req,
 			    const struct deepcover_key *key)
 {
-	bool needed = mx->protection[req->page] & MAX6624X_AP;
+	bool needed = mx->part->protection[req->page] & MAX6624X_AP;
 	int ret;
 
 	if (IS_ERR(key))
@@ -76,10 +76,13 @@ static int max6624x_change_protection(struct max6624x *mx, const struct deepcove
 {
 	/* Write protection overrides these two, so the chip need not store them beside it. */
 	u8 moot = want & MAX6624X_WP ? MAX6624X_EM | MAX6624X_AP : 0;
-	u8 before[MAX6624X_PAGES], *now = mx->protection;
+	u8 before[MAX6624X_PAGES], *now = mx->part->protection;
 	int attempt, ret;
 
 	memcpy(before, now, sizeof(before));
+
+	/* A page may become read-protected without our learning of it. */
+	mx->part->remembered = 0;
 
 	for (attempt = 0; attempt < MAX6624X_ATTEMPTS; attempt++) {
 		ret = max6624x_send_protection(mx, key, page, before[page], want);
@@ -119,7 +122,7 @@ int max6624x_protect(struct deepcover_chip *chip, const struct deepcover_protect
 	if (ret)
 		return ret;
 
-	old = mx->protection[req->page];
+	old = mx->part->protection[req->page];
 	want = old;
 	for (i = 0; i < ARRAY_SIZE(max6624x_protections); i++)
 		if (req->protection & max6624x_protections[i].ours)

@@ -359,7 +359,7 @@ static void max6624x_rf_remove(struct iso15693_tag *tag)
 
 	if (IS_ENABLED(CONFIG_I2C))
 		max6624x_peripheral_stop(rf);
-	deepcover_chip_unregister(&rf->mx.chip);
+	max6624x_unregister(&rf->mx);
 	if (IS_ENABLED(CONFIG_I2C))
 		cancel_work_sync(&rf->peripheral.work);
 	kfree_sensitive(rf);

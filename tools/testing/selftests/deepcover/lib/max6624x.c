@@ -28,6 +28,18 @@ struct chip *max6624x_add(const char *settings)
 			 settings);
 }
 
+struct chip *max66242_start_on_both(struct chip *chip, struct chip *reader)
+{
+	struct chip *tag = malloc(sizeof(*tag));
+
+	EXPECT(tag);
+	sim_set(chip, "bus", basename(chip->sim));
+	sim_set(chip, "reader", basename(reader->sim));
+	*tag = *chip_start(chip);
+	EXPECT_EQ(1, max66300_scan(reader, 0));
+	return field_open(reader, tag);
+}
+
 void max6624x_set_protection(struct chip *chip, unsigned int page, u8 byte)
 {
 	u8 bytes[MAX6624X_PAGES] = {};

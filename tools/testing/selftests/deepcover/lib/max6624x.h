@@ -43,6 +43,11 @@ void max6624x_run(enum max6624x_port port, void (*body)(void));
 
 /* A live chip on the case's port, with SECRET_HEX, random memory and the MANID 1234 */
 struct chip *max6624x_add(const char *settings);
+/*
+ * Makes a new MAX66242 live on I2C and in the field of @reader. @chip becomes its
+ * device on I2C, and the result is its device in the field.
+ */
+struct chip *max66242_start_on_both(struct chip *chip, struct chip *reader);
 /* @byte is the simulator's. All other pages lose their protection. */
 void max6624x_set_protection(struct chip *chip, unsigned int page, u8 byte);
 struct deepcover_protect max6624x_protect_request(struct chip *chip, unsigned int page, __u32 bits,
