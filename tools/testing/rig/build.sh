@@ -15,7 +15,8 @@ make_modules() {
 	arm*) flags+=(ARCH="${1%hf}" CROSS_COMPILE="${triplet[$1]}-") ;;
 	esac
 	[[ $3 != *-gcov ]] || flags+=(GCOV_PROFILE=y)
-	make -s -j"$jobs" -C "$top" modules KDIR="$2/kdir" BUILD="$3" "${flags[@]}" "${@:4}"
+	PATH=$2/bin:$PATH make -s -j"$jobs" -C "$top" modules KDIR="$2/kdir" BUILD="$3" \
+		"${flags[@]}" "${@:4}"
 }
 
 # Changes whenever the modules may have: asking kbuild takes seconds.
@@ -42,7 +43,7 @@ stage_modules() (
 		if [[ -e $top/Kbuild ]]; then
 			make_modules "$1" "$2" "$out" >&2 || die "the modules do not build for $1"
 			# The list leaves out what an older checkout left behind.
-			sed 's/\.o$/.ko/' "$out/modules/modules.order" | xargs -r cp -t "$dir/extra"
+			(cd "$out/modules" && sed 's/\.o$/.ko/' modules.order | xargs -r cp -t "$dir/extra")
 		fi
 		depmod -b "$out/stage" "$release"
 		touch "$out/stage/$stamp"

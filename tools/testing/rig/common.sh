@@ -10,7 +10,7 @@ top=${rig%/tools/testing/rig}
 build=$top/build
 cache=$(realpath -m "${DEEPCOVER_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/deepcover}")
 jobs=${JOBS:-$(nproc)}
-all_kernels="uml uml-6.1 qemu qemu-6.1 arm64"
+all_kernels="uml uml-6.1 qemu qemu-5.10 qemu-6.1 qemu-newest arm64"
 
 # The exit status when the rig or the kernel failed, rather than the command.
 rig_failure=125
