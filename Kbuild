@@ -16,11 +16,10 @@ deepcover-lacks = $(strip $(foreach o,$(1),$(if $(filter y m,$(CONFIG_$(o))),,CO
 deepcover-if = $(strip $(if $(call deepcover-lacks,$(2)), \
 	$(call deepcover-say,leaving out $(1): it needs $(call deepcover-lacks,$(2))),m))
 
-deepcover-needs := MODULES KEYS CRYPTO_LIB_SHA256 \
-	$(if $(wildcard $(srctree)/include/crypto/sig.h),CRYPTO_SIG2,CRYPTO_AKCIPHER2)
+deepcover-needs := MODULES KEYS CRYPTO_LIB_SHA256
 ifneq ($(and $(deepcover-compiling),$(call deepcover-lacks,$(deepcover-needs))),)
 $(error deepcover: this kernel lacks $(call deepcover-lacks,$(deepcover-needs)). Build it with \
-	CONFIG_MODULES, CONFIG_KEYS, CONFIG_CRYPTO_MANAGER and CONFIG_CRYPTO_SHA256)
+	CONFIG_MODULES, CONFIG_KEYS and CONFIG_CRYPTO_SHA256)
 endif
 
 export CONFIG_DEEPCOVER := m
@@ -44,8 +43,15 @@ ifeq ($(DEEPCOVER_KUNIT),1)
 export CONFIG_DEEPCOVER_KUNIT_TEST := $(call deepcover-if,deepcover-*-test,KUNIT)
 endif
 
+# The ECC library stands in for ECDSA where its header is public. CRYPTO_ECDH selects it.
 ifeq ($(CONFIG_DEEPCOVER_DS28E39)$(call deepcover-lacks,CRYPTO_ECDSA),mCONFIG_CRYPTO_ECDSA)
-$(call deepcover-say,without CONFIG_CRYPTO_ECDSA a DS28E39 gives evidence but no verdict)
+ifeq ($(wildcard $(srctree)/include/crypto/internal/ecc.h),)
+$(call deepcover-say,a DS28E39 gives evidence but no verdict: that needs Linux 5.16 \
+	or CONFIG_CRYPTO_ECDSA)
+else ifneq ($(call deepcover-lacks,CRYPTO_ECC),)
+$(call deepcover-say,a DS28E39 gives evidence but no verdict: that needs CONFIG_CRYPTO_ECDSA \
+	or CONFIG_CRYPTO_ECDH)
+endif
 endif
 
 subdir-ccflags-y := -I$(src)/include -I$(src)/include/uapi

@@ -7,6 +7,7 @@
 #include <linux/property.h>
 #include <linux/slab.h>
 
+#include "../compat.h"
 #include "core.h"
 
 static int deepcover_gpio_read(struct gpio_chip *gc, enum deepcover_setting_id id)
@@ -46,12 +47,14 @@ static int deepcover_gpio_get(struct gpio_chip *gc, unsigned int offset)
 	return deepcover_gpio_read(gc, DEEPCOVER_SETTING_PIO_LEVEL);
 }
 
-static void deepcover_gpio_set(struct gpio_chip *gc, unsigned int offset, int value)
+static DEEPCOVER_GPIO_SET_TYPE deepcover_gpio_set(struct gpio_chip *gc, unsigned int offset,
+						  int value)
 {
 	int ret = deepcover_gpio_direction_output(gc, offset, value);
 
 	if (ret)
 		dev_err_ratelimited(gc->parent, "cannot set the PIO: %pe\n", ERR_PTR(ret));
+	return DEEPCOVER_GPIO_SET_RESULT(ret);
 }
 
 static int deepcover_gpio_set_config(struct gpio_chip *gc, unsigned int offset,
@@ -74,7 +77,7 @@ int deepcover_gpio_add(struct deepcover_device *dcdev)
 
 	gc->label = dev_name(&dcdev->dev);
 	gc->parent = &dcdev->dev;
-	gc->fwnode = dev_fwnode(dcdev->dev.parent);
+	deepcover_gpio_set_fwnode(gc, dev_fwnode(dcdev->dev.parent));
 	gc->owner = THIS_MODULE;
 	gc->base = -1;
 	gc->ngpio = 1;

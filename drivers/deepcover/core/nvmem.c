@@ -4,6 +4,7 @@
 #include <linux/module.h>
 #include <linux/nvmem-provider.h>
 
+#include "../compat.h"
 #include "core.h"
 
 static int deepcover_nvmem_read(void *priv, unsigned int offset, void *buf, size_t len)
@@ -21,7 +22,6 @@ int deepcover_nvmem_add(struct deepcover_device *dcdev)
 	/* A consumer may keep the nvmem device, which then keeps its parent. */
 	struct nvmem_config config = {
 		.dev = &dcdev->dev,
-		.of_node = dev_of_node(dcdev->dev.parent),
 		.name = dev_name(&dcdev->dev),
 		.id = NVMEM_DEVID_NONE,
 		.owner = THIS_MODULE,
@@ -38,6 +38,7 @@ int deepcover_nvmem_add(struct deepcover_device *dcdev)
 	if (!IS_ENABLED(CONFIG_NVMEM) || !config.size)
 		return 0;
 
+	deepcover_nvmem_set_of_node(&config, dev_of_node(dcdev->dev.parent));
 	nvmem = nvmem_register(&config);
 	if (IS_ERR(nvmem))
 		return PTR_ERR(nvmem);

@@ -6,6 +6,7 @@
 #include <linux/slab.h>
 #include <linux/sysfs.h>
 
+#include "../compat.h"
 #include "core.h"
 
 struct deepcover_page {
@@ -108,7 +109,7 @@ static void deepcover_page_release(struct kobject *kobj)
 	kfree(to_deepcover_page(kobj));
 }
 
-static const struct kobj_type deepcover_page_type = {
+static DEEPCOVER_TABLE_CONST struct kobj_type deepcover_page_type = {
 	.release = deepcover_page_release,
 	.sysfs_ops = &kobj_sysfs_ops,
 	.default_groups = deepcover_page_groups,

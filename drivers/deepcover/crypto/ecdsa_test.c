@@ -5,6 +5,8 @@
 #include <linux/deepcover.h>
 #include <linux/string.h>
 
+#include "../compat.h"
+
 struct signature_case {
 	const char *name;
 	const char *r, *s;

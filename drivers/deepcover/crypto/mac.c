@@ -5,7 +5,6 @@
  * result comes last byte first.
  */
 
-#include <crypto/sha2.h>
 #include <linux/export.h>
 #include <linux/kernel.h>
 #include <linux/string.h>
@@ -23,14 +22,14 @@ static void deepcover_mac(u8 *buf, size_t payload_len, u8 *mac)
 	size_t i, head = round_down(payload_len, SHA256_BLOCK_SIZE);
 	u32 before[DEEPCOVER_MAC_WORDS];
 	u8 digest[SHA256_DIGEST_SIZE];
-	struct sha256_state sha;
+	struct sha256_ctx sha;
 
 	for (i = 0; i < payload_len; i += sizeof(u32))
 		put_unaligned_be32(get_unaligned_le32(buf + i), buf + i);
 
 	sha256_init(&sha);
 	sha256_update(&sha, buf, head);
-	memcpy(before, sha.state, sizeof(before));
+	memcpy(before, deepcover_sha256_words(&sha), sizeof(before));
 	sha256_update(&sha, buf + head, payload_len - head + DEEPCOVER_MAC_TAIL);
 	sha256_final(&sha, digest);
 

@@ -8,6 +8,7 @@
 #include <kunit/test.h>
 #include <linux/string.h>
 
+#include "../compat.h"
 #include "mac.h"
 
 struct mac_case {

@@ -2,10 +2,11 @@
 #ifndef _DEEPCOVER_DS28E39_H
 #define _DEEPCOVER_DS28E39_H
 
-#include <crypto/sha2.h>
 #include <linux/deepcover.h>
 #include <linux/w1.h>
 #include <linux/workqueue.h>
+
+#include "../compat.h"
 
 #define DS28E39_PAGE_SIZE	32
 #define DS28E39_PAGES		9

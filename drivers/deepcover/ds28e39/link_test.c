@@ -5,6 +5,7 @@
 #include <linux/ktime.h>
 #include <linux/string.h>
 
+#include "../compat.h"
 #include "ds28e39.h"
 
 /* Decrement Counter, whose CRCs were worked out apart from the driver */

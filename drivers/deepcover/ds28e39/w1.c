@@ -27,7 +27,7 @@ static DECLARE_WORK(ds28e39_register_work, ds28e39_register_families);
 static void ds28e39_repeat_work(struct ds28e39 *ds)
 {
 	ds->delay_ms = clamp(2 * ds->delay_ms, DS28E39_DELAY_FIRST_MS, DS28E39_DELAY_LAST_MS);
-	queue_delayed_work(system_unbound_wq, &ds->work, msecs_to_jiffies(ds->delay_ms));
+	queue_delayed_work(system_dfl_wq, &ds->work, msecs_to_jiffies(ds->delay_ms));
 }
 
 /*
@@ -123,7 +123,7 @@ static int ds28e39_add_slave(struct w1_slave *sl)
 			ds->searcher = get_task_struct(sl->master->thread);
 	}
 
-	queue_delayed_work(system_unbound_wq, &ds->work, 0);
+	queue_delayed_work(system_dfl_wq, &ds->work, 0);
 	return 0;
 }
 
@@ -180,7 +180,7 @@ static void ds28e39_register_families(struct work_struct *work)
 
 static int __init ds28e39_init(void)
 {
-	queue_work(system_unbound_wq, &ds28e39_register_work);
+	queue_work(system_dfl_wq, &ds28e39_register_work);
 	return 0;
 }
 module_init(ds28e39_init);

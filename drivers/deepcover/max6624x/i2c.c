@@ -495,7 +495,7 @@ static int max66242_probe(struct i2c_client *client)
 	return ret;
 }
 
-static void max66242_remove(struct i2c_client *client)
+static DEEPCOVER_I2C_REMOVE_TYPE max66242_remove(struct i2c_client *client)
 {
 	struct max66242 *port = i2c_get_clientdata(client);
 
@@ -506,6 +506,7 @@ static void max66242_remove(struct i2c_client *client)
 
 	max6624x_unregister(&port->mx);
 	cancel_delayed_work_sync(&port->swap);
+	return DEEPCOVER_I2C_REMOVE_RESULT;
 }
 
 static const struct i2c_device_id max66242_ids[] = {

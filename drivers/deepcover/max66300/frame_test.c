@@ -4,6 +4,7 @@
 #include <kunit/test.h>
 #include <linux/string.h>
 
+#include "../compat.h"
 #include "max66300.h"
 
 #define PIECES_MAX	3

@@ -2,6 +2,7 @@
 /* One request to the reader and its response, on any transport */
 
 #include <linux/export.h>
+#include <linux/hrtimer.h>
 #include <linux/sched.h>
 #include <linux/string.h>
 

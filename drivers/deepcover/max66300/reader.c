@@ -9,6 +9,7 @@
 #include <linux/property.h>
 #include <linux/regulator/consumer.h>
 
+#include "../compat.h"
 #include "max66300.h"
 
 /* Table 20, for ISO 15693 tags */

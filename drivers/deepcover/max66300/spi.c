@@ -7,6 +7,7 @@
 #include <linux/module.h>
 #include <linux/spi/spi.h>
 
+#include "../compat.h"
 #include "max66300.h"
 
 #define MAX66300_SPI_MAX_HZ	6000000
@@ -136,7 +137,7 @@ static int max66300_spi_probe(struct spi_device *spi)
 	if (IS_ERR(port->busy))
 		return dev_err_probe(dev, PTR_ERR(port->busy), "cannot get the busy GPIO\n");
 
-	spi->mode &= ~SPI_MODE_X_MASK;
+	spi->mode &= ~(SPI_CPOL | SPI_CPHA);
 	spi->max_speed_hz = min_not_zero(spi->max_speed_hz, (u32)MAX66300_SPI_MAX_HZ);
 	ret = spi_setup(spi);
 	if (ret)
@@ -147,9 +148,10 @@ static int max66300_spi_probe(struct spi_device *spi)
 	return max66300_power_up(&port->reader) ?: max66300_register(&port->reader);
 }
 
-static void max66300_spi_remove(struct spi_device *spi)
+static DEEPCOVER_SPI_REMOVE_TYPE max66300_spi_remove(struct spi_device *spi)
 {
 	max66300_unregister(spi_get_drvdata(spi));
+	return DEEPCOVER_SPI_REMOVE_RESULT;
 }
 
 static const struct spi_device_id max66300_spi_ids[] = {

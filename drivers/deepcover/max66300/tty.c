@@ -88,7 +88,7 @@ static int max66300_tty_open(struct tty_struct *tty)
 	tty->disc_data = port;
 	tty->receive_room = SZ_64K;
 
-	queue_work(system_unbound_wq, &port->probe);
+	queue_work(system_dfl_wq, &port->probe);
 	return 0;
 }
 
@@ -105,22 +105,23 @@ static void max66300_tty_close(struct tty_struct *tty)
 	kfree_sensitive(port);
 }
 
-static void max66300_tty_hangup(struct tty_struct *tty)
+static DEEPCOVER_TTY_HANGUP_TYPE max66300_tty_hangup(struct tty_struct *tty)
 {
 	struct max66300_tty *port = tty->disc_data;
 
 	max66300_hang_up(&port->reader);
+	return DEEPCOVER_TTY_HANGUP_RESULT;
 }
 
 static void max66300_tty_receive(struct tty_struct *tty, const u8 *bytes,
-				 const DEEPCOVER_TTY_FLAG *flags, DEEPCOVER_TTY_COUNT len)
+				 DEEPCOVER_TTY_FLAG *flags, DEEPCOVER_TTY_COUNT len)
 {
 	struct max66300_tty *port = tty->disc_data;
 
 	max66300_receive(&port->reader, bytes, len);
 }
 
-static int max66300_tty_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned long arg)
+static int max66300_tty_ioctl(DEEPCOVER_TTY_IOCTL_OF(tty), unsigned int cmd, unsigned long arg)
 {
 	struct max66300_tty *port = tty->disc_data;
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The eleven commands of a simulated DS28E39 */
 
-#include <crypto/sha2.h>
 #include <linux/kernel.h>
 #include <linux/random.h>
 #include <linux/string.h>

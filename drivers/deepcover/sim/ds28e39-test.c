@@ -4,7 +4,6 @@
  * test's own. Codes and times are literal, so as to pin those of the simulator.
  */
 
-#include <crypto/sha2.h>
 #include <kunit/test.h>
 #include <linux/crc16.h>
 #include <linux/module.h>

@@ -6,7 +6,6 @@
  * Running the rounds here also checks the drivers, which recover them from it.
  */
 
-#include <crypto/sha2.h>
 #include <linux/bitops.h>
 #include <linux/string.h>
 

@@ -6,6 +6,7 @@
 #include <linux/module.h>
 #include <linux/slab.h>
 
+#include "../compat.h"
 #include "max66300.h"
 
 enum { PIN_BUSY, PIN_RESET, PIN_SLEEP, PIN_COUNT };
@@ -30,7 +31,7 @@ static int pins_get(struct gpio_chip *gpio, unsigned int pin)
 	return level;
 }
 
-static void pins_set(struct gpio_chip *gpio, unsigned int pin, int level)
+static DEEPCOVER_GPIO_SET_TYPE pins_set(struct gpio_chip *gpio, unsigned int pin, int level)
 {
 	struct m300 *m300 = gpiochip_get_data(gpio);
 	bool *asserted = pin == PIN_RESET ? &m300->in_reset : &m300->asleep;
@@ -49,6 +50,7 @@ static void pins_set(struct gpio_chip *gpio, unsigned int pin, int level)
 		}
 	}
 	mutex_unlock(&dcsim_lock);
+	return DEEPCOVER_GPIO_SET_RESULT(0);
 }
 
 /* RESET and SLEEP rest high. */
@@ -70,14 +72,19 @@ static int pins_direction_output(struct gpio_chip *gpio, unsigned int pin, int l
 
 static void pins_describe(struct m300_pins *pins, const struct m300 *m300, const char *device)
 {
+	const struct gpiod_lookup lines[PIN_COUNT] = {
+		GPIO_LOOKUP(pins->label, PIN_BUSY, "busy", GPIO_ACTIVE_HIGH),
+		GPIO_LOOKUP(pins->label, PIN_RESET, "reset", GPIO_ACTIVE_LOW),
+		GPIO_LOOKUP(pins->label, PIN_SLEEP, "sleep", GPIO_ACTIVE_LOW),
+	};
 	struct gpiod_lookup *line = pins->lookup->table;
 
 	pins->lookup->dev_id = device;
 	if (m300->transport == M300_SPI)
-		*line++ = GPIO_LOOKUP(pins->label, PIN_BUSY, "busy", GPIO_ACTIVE_HIGH);
+		*line++ = lines[PIN_BUSY];
 	if (m300->gpios == M300_GPIOS_ALL) {
-		*line++ = GPIO_LOOKUP(pins->label, PIN_RESET, "reset", GPIO_ACTIVE_LOW);
-		*line++ = GPIO_LOOKUP(pins->label, PIN_SLEEP, "sleep", GPIO_ACTIVE_LOW);
+		*line++ = lines[PIN_RESET];
+		*line++ = lines[PIN_SLEEP];
 	}
 }
 

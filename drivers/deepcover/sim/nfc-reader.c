@@ -9,6 +9,7 @@
 #include <linux/workqueue.h>
 #include <net/nfc/digital.h>
 
+#include "../compat.h"
 #include "max66020.h"
 
 /* Ten bits at 106 kbit/s */
@@ -151,7 +152,7 @@ static int reader_card_listen(struct nfc_digital_dev *ddev, u16 timeout,
 	return -EOPNOTSUPP;
 }
 
-static const struct nfc_digital_ops reader_ops = {
+static DEEPCOVER_TABLE_CONST struct nfc_digital_ops reader_ops = {
 	.in_configure_hw = reader_configure,
 	.in_send_cmd = reader_send,
 	.tg_configure_hw = reader_card_configure,

@@ -5,10 +5,10 @@
  */
 
 #include <crypto/ecdh.h>
-#include <crypto/internal/ecc.h>
 #include <linux/random.h>
 #include <linux/string.h>
 
+#define DEEPCOVER_NEEDS_ECC
 #include "../compat.h"
 #include "p256.h"
 
