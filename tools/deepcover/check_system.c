@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <glob.h>
+#include <keyutils.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,9 +18,9 @@
 #define SETTLE_MS	3000
 #define SETTLE_STEP_MS	100
 
-#define P256_BASE_POINT \
-	"6b17d1f2e12c4247f8bce6e563a440f277037d812deb33a0f4a13945d898c296" \
-	"4fe342e2fe1a7f9b8ee7eb4a7c0f9e162bce33576b315ececbb6406837bf51f5"
+#define P256_NO_POINT \
+	"0000000000000000000000000000000000000000000000000000000000000001" \
+	"0000000000000000000000000000000000000000000000000000000000000001"
 
 #define READER_ADVICE \
 	"check the reader's power and 24 MHz clock, its PORTSLCT, RESET and SLEEP pins, and the wiring; then bind the driver again"
@@ -80,31 +81,37 @@ void check_modules(struct check *check)
 
 void check_ecdsa(struct check *check, bool needed)
 {
+	const char *payload = "device " P256_NO_POINT;
+	const char *means = "checks signatures on its ECC library";
 	char line[MESSAGE_SIZE];
-	bool present = false;
-	int32_t serial;
+	key_serial_t serial;
 	FILE *list;
 
-	/* The list has only what is loaded, and adding any public key loads it. */
-	if (access(CLASS_DIR, F_OK) || keyring_add_temporary("device " P256_BASE_POINT, &serial))
+	if (access(CLASS_DIR, F_OK))
 		return;
-	keyring_drop(serial);
 
-	list = fopen("/proc/crypto", "r");
+	/* Only a kernel that can check signatures sees that this is no public key. */
+	serial = add_key("deepcover", "(no point)", payload, strlen(payload),
+			 KEY_SPEC_PROCESS_KEYRING);
+	if (serial > 0) {
+		keyring_drop(serial);
+		found(check, needed ? FINDING_PROBLEM : FINDING_WARNING,
+		      "build the kernel with CONFIG_CRYPTO_ECDSA, or from Linux 5.16 with CONFIG_CRYPTO_ECDH; until then use 'auth --no-key' and 'verify'",
+		      "the kernel cannot check signatures, so it cannot judge a DS28E39");
+		return;
+	}
+
+	list = errno == EDOM ? fopen("/proc/crypto", "r") : NULL;
 	if (!list) {
-		found(check, FINDING_UNKNOWN, NULL, "ECDSA: /proc/crypto: %s", strerror(errno));
+		found(check, FINDING_UNKNOWN, NULL, "ECDSA: %s", strerror(errno));
 		return;
 	}
 	while (fgets(line, sizeof(line), list))
-		present |= !fnmatch("name *: ecdsa-nist-p256\n", line, 0);
+		if (!fnmatch("name *: ecdsa-nist-p256\n", line, 0))
+			means = "has ECDSA";
 	fclose(list);
 
-	if (present)
-		found(check, FINDING_OK, NULL, "the kernel has ECDSA");
-	else
-		found(check, needed ? FINDING_PROBLEM : FINDING_WARNING,
-		      "build the kernel with CONFIG_CRYPTO_ECDSA; until then use 'auth --no-key' and 'verify'",
-		      "the kernel has no ECDSA, so it cannot judge a DS28E39");
+	found(check, FINDING_OK, NULL, "the kernel %s", means);
 }
 
 /* The last line of the kernel's log about @device. Returns false if the log cannot be read. */

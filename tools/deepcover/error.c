@@ -18,7 +18,7 @@ static const char *const advice[] = {
 	[EBADF] = "the device is not open for writing; please report this bug",
 	[EPERM] = "not permitted; check that you own the key, or have CAP_SYS_RAWIO to disable",
 	[EOPNOTSUPP] =
-		"this chip or kernel cannot do that; see 'deepcover info', and for a verdict on a DS28E39 check CONFIG_CRYPTO_ECDSA",
+		"this chip or kernel cannot do that; see 'deepcover info'. A verdict on a DS28E39 needs CONFIG_CRYPTO_ECDSA, or from Linux 5.16 CONFIG_CRYPTO_ECDH",
 	[ENOKEY] =
 		"a key is needed; add one with 'deepcover key add' and give --key NAME (a DS28E39 page with 'auth' protection takes --signer)",
 	[EKEYREVOKED] = "the key has been revoked; add a new one with 'deepcover key add'",

@@ -51,20 +51,5 @@ an_open_file_holds_only_the_core() {
 	(($(</sys/module/deepcover/refcnt) < users)) || fail "the file did not hold the core"
 }
 
-# As on Debian's 6.1
-evidence_but_no_verdict_without_ecdsa() {
-	local key
-
-	remove_ecdsa
-	add_chip ds28e39
-	expect_status 0 deepcover auth "$NAME" --no-key --json
-	expect_output 128 jq '.response | length' <<<"$OUT"
-	key=$(keyctl add deepcover "test-$$" "device $(get "$DEV/public_key")" @s)
-	defer keyctl invalidate "$key"
-	put "$DEV/key" "test-$$"
-	expect_errno EOPNOTSUPP "$DEV/authentic"
-	[[ $(dmesg) == *CONFIG_CRYPTO_ECDSA* ]] || fail "the log does not say what is missing"
-}
-
 run_cases a_chip_loads_its_driver reload_with_a_chip_present reload_after_the_chip_lost_power \
-	an_open_file_holds_only_the_core evidence_but_no_verdict_without_ecdsa
+	an_open_file_holds_only_the_core

@@ -81,7 +81,8 @@ a_silent_reader() {
 no_ecdsa() {
 	remove_ecdsa
 	add_chip ds28e39
-	finds "no ECDSA" CONFIG_CRYPTO_ECDSA
+	expect_status 0 deepcover check
+	expect_in "$OUT" "the kernel checks signatures on its ECC library"
 	expect_in "$OUT" "confirmed  the layout of the signed message"
 }
 

@@ -63,7 +63,7 @@ static void check_vector(json_object *vector, unsigned int bit)
 	sim_set(chip, "live", "0");
 }
 
-TEST(signatures_of_real_chips)
+static void check_vectors(void)
 {
 	json_object *list;
 	size_t count;
@@ -78,4 +78,16 @@ TEST(signatures_of_real_chips)
 		context("signature %zu", i);
 		check_vector(json_object_array_get_idx(list, i), i * 27 % 256);
 	}
+}
+
+TEST(signatures_of_real_chips_by_the_crypto_api)
+{
+	require_ecdsa_api();
+	check_vectors();
+}
+
+TEST(signatures_of_real_chips_by_the_ecc_library)
+{
+	require_ecc_library();
+	check_vectors();
 }

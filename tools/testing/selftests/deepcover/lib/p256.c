@@ -6,9 +6,10 @@
 #include <openssl/obj_mac.h>
 #include <openssl/sha.h>
 
+#include "chip.h"
 #include "p256.h"
 
-static const u8 *digest(const char *message)
+const u8 *p256_digest(const char *message)
 {
 	static u8 result[SHA256_DIGEST_LENGTH];
 	size_t size = strlen(message) / 2;
@@ -41,7 +42,7 @@ const char *off_curve_point(void)
 
 void p256_sign(struct p256 *signer, const char *message, u8 signature[64])
 {
-	ECDSA_SIG *numbers = ECDSA_do_sign(digest(message), SHA256_DIGEST_LENGTH, signer->key);
+	ECDSA_SIG *numbers = ECDSA_do_sign(p256_digest(message), SHA256_DIGEST_LENGTH, signer->key);
 
 	EXPECT(numbers);
 	BN_bn2binpad(ECDSA_SIG_get0_r(numbers), signature, 32);
@@ -59,5 +60,34 @@ bool p256_verify(const u8 public_key[64], const char *message, const u8 signatur
 	EXPECT(EC_KEY_oct2key(key, point, sizeof(point), NULL));
 	ECDSA_SIG_set0(numbers, BN_bin2bn(signature, 32, NULL),
 		       BN_bin2bn(signature + 32, 32, NULL));
-	return ECDSA_do_verify(digest(message), SHA256_DIGEST_LENGTH, numbers, key) == 1;
+	return ECDSA_do_verify(p256_digest(message), SHA256_DIGEST_LENGTH, numbers, key) == 1;
+}
+
+/* The first signature or public key that the kernel sees settles the matter. */
+static bool kernel_uses_ecc(void)
+{
+	EXPECT_EQ(-EDOM, key_add("probe", str("device %s", off_curve_point())));
+	return !run("dmesg | grep -q 'checking signatures on its ECC library'");
+}
+
+void require_ecdsa_api(void)
+{
+	if (run("modprobe -q ecdsa_generic"))
+		skip("this kernel has no ECDSA");
+	EXPECT(!kernel_uses_ecc());
+}
+
+void require_ecc_library(void)
+{
+	const char *setting = "/proc/sys/kernel/modprobe", *modprobe = file_get(setting);
+	bool uses_ecc;
+
+	run("modprobe -qr ecdsa_generic 2>/dev/null");
+	if (!run("grep -q ecdsa-nist-p256 /proc/crypto"))
+		skip("ECDSA is built into this kernel");
+
+	EXPECT_OK(file_put(setting, ""));
+	uses_ecc = kernel_uses_ecc();
+	EXPECT_OK(file_put(setting, modprobe));
+	EXPECT(uses_ecc);
 }

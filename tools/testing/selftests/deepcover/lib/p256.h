@@ -17,7 +17,15 @@ struct p256 *p256_new(void);
 const char *off_curve_point(void);
 
 /* These work on SHA-256 of the bytes that @message gives in hex. */
+const u8 *p256_digest(const char *message);
 void p256_sign(struct p256 *signer, const char *message, u8 signature[64]);
 bool p256_verify(const u8 public_key[64], const char *message, const u8 signature[64]);
+
+/*
+ * These have the kernel check signatures in one way, or skip the case. Once on
+ * the ECC library it stays there, so such cases come last.
+ */
+void require_ecdsa_api(void);
+void require_ecc_library(void);
 
 #endif

@@ -1,10 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# Debian's 6.1 has no ECDSA, so a DS28E39's verdict has to come from user space.
-[[ ${DEEPCOVER_KERNEL-} ]] || exec "${0%/*}/../vm" --kernel qemu-6.1 --timeout 900 -- "$0"
-
+# Linux 5.10 cannot check a signature, so a DS28E39's verdict comes from user space.
 # shellcheck source=tools/testing/selftests/deepcover/lib-tool.sh
-. "${0%/*}/../selftests/deepcover/lib-tool.sh"
+. "${0%/*}/lib-tool.sh"
 
 the_chip_reads_and_writes() {
 	add_chip ds28e39
@@ -17,7 +15,10 @@ the_kernel_says_why_it_has_no_verdict() {
 	put "$DEV/key" "$KEY"
 	expect_errno EOPNOTSUPP "$DEV/authentic"
 	refused 3 CONFIG_CRYPTO_ECDSA auth "$NAME"
-	expect_in "$(dmesg)" "it lacks CONFIG_CRYPTO_ECDSA"
+	expect_in "$(dmesg)" "it needs CONFIG_CRYPTO_ECDSA"
+	expect_status 3 deepcover check
+	expect_in "$OUT" "the kernel cannot check signatures"
+	expect_in "$OUT" "confirmed  the layout of the signed message"
 }
 
 the_tool_judges_the_evidence() {
