@@ -18,7 +18,7 @@ tool = $(MAKE) -C tools/deepcover O=$(out)/tool
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules tool install demo test lint kunit sweep bench fuzz coverage clean help
-.PHONY: overlays install-modules install-tool install-dkms deb docs test-all uapi
+.PHONY: overlays install-modules install-tool install-dkms deb docs test-all test-kernels uapi
 
 all: modules tool
 
@@ -83,6 +83,9 @@ test:
 test-all:
 	@SLOW=1 tools/testing/run-tests
 
+test-kernels:
+	@STOCK=1 tools/testing/run-tests
+
 uapi:
 	@tools/testing/uapi/check header --add
 	@tools/testing/vm --kernel qemu -- tools/testing/uapi/check kernel --print </dev/null | \
@@ -122,6 +125,7 @@ help:
 	@echo 'make test      lint, KUnit and kselftests'
 	@echo '                 TESTS="kunit test_sysfs*" KERNELS="uml uml-6.1 qemu"'
 	@echo 'make test-all  those on more kernels, and packages, device trees and ARM; needs root'
+	@echo 'make test-kernels  build, demo and selftests on 5.10, 6.1, 6.12 and the newest'
 	@echo 'make uapi      record what has been added to the interface'
 	@echo 'make lint      checkpatch, shellcheck, W=1 and sparse alone'
 	@echo 'make kunit     KUnit under the kernel'"'"'s kunit.py'

@@ -7,11 +7,12 @@ declare -A triplet=([arm64]=aarch64-linux-gnu [armhf]=arm-linux-gnueabihf)
 # make_modules KERNEL KERNEL_DIR BUILD [MAKE ARGUMENT...]
 make_modules() {
 	# BTF would need pahole.
-	local flags=(DEEPCOVER_SIM=1 CONFIG_DEBUG_INFO_BTF_MODULES=)
+	local flags=(DEEPCOVER_SIM=1 CONFIG_DEBUG_INFO_BTF_MODULES= PAHOLE=none CONFIG_PAHOLE_VERSION=0)
 
 	case $1 in
 	# 6.1 has no UBSAN_SANITIZE_ALL on UML.
 	uml*) flags+=(ARCH=um UBSAN_SANITIZE=y DEEPCOVER_KUNIT=1) ;;
+	qemu-*) flags+=(W=1 KCFLAGS=-Werror) ;;
 	arm*) flags+=(ARCH="${1%hf}" CROSS_COMPILE="${triplet[$1]}-") ;;
 	esac
 	[[ $3 != *-gcov ]] || flags+=(GCOV_PROFILE=y)

@@ -116,6 +116,8 @@ debian_relocate() {
 	for program; do
 		read -rn4 magic <"$program" || continue
 		[[ $magic == $'\177ELF' ]] || continue
+		# Debian's modpost and objtool only pick one of these, by their own name.
+		! compgen -G "$program.real-*" >/dev/null || continue
 		mv "$program" "$program.real"
 		printf '#!/bin/sh\nexec %s --library-path %s %s "$@"\n' \
 			"$lib/ld-linux-x86-64.so.2" "$lib" "$program.real" >"$program"
