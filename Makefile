@@ -97,16 +97,18 @@ lint:
 kunit:
 	@tools/testing/kunit/run
 
-# Each wire is a shard with a machine of its own, so -j helps. The slowest come first.
+# Each shard has a machine of its own, so -j helps. The slowest come first.
 wires := tag_spi i2c tag_air reader_spi tag_serdev w1 reader_serdev plain_air
+shards := $(wires) $(addprefix probe_,$(wires)) ports_tag_air ports_i2c
 SWEEP_ONE_IN ?= 1
 
-sweep: $(addprefix sweep-,$(wires))
+sweep: $(addprefix sweep-,$(shards))
 
 sweep-%:
 	@tools/testing/vm --check-leaks -- env SWEEP_ONE_IN='$(SWEEP_ONE_IN)' \
 		SWEEP_SEED='$(SWEEP_SEED)' SWEEP_FAULTS='$(SWEEP_FAULTS)' \
-		SWEEP_OPERATIONS='$(SWEEP_OPERATIONS)' test_sweep sweep_$* </dev/null
+		SWEEP_OPERATIONS='$(SWEEP_OPERATIONS)' \
+		test_sweep$(if $(filter ports_%,$*),_ports) sweep_$* </dev/null
 
 bench:
 	@tools/testing/bench

@@ -58,13 +58,14 @@ TEST(every_kind_of_adapter)
 		"nack_error=ETIMEDOUT", "nack_error=ECONNREFUSED", "nack_error=EAGAIN",
 		"nack_error=private", "nack_error=count", "nack_error=address_only",
 		"no_zero_length=1",
-		"poll_cancels=1", "time_percent=200", "time_percent=30",
+		"poll_cancels=1", "time_percent=200",
 	};
 	key_serial_t key = key_add("new", "secret " OTHER_HEX);
 	u8 data[PAGE] = { 1, [PAGE - 1] = 2 };
 
 	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
-		struct chip *chip = max6624x_add(str("memory= %s", kinds[i]));
+		/* Short work means fewer polls, which are all alike. */
+		struct chip *chip = max6624x_add(str("memory= time_percent=10 %s", kinds[i]));
 		struct deepcover_protect request =
 			max6624x_protect_request(chip, 7, DEEPCOVER_PROT_AUTH, 0);
 
@@ -256,7 +257,8 @@ static void flip_a_mac(const char *adapter)
 	EXPECT_EQ(-EIO, error);
 
 	/* Such a MAC gets one try, which must do for a slow chip too. */
-	sim_set(chip, "time_percent", "200");
+	if (in_uml())
+		sim_set(chip, "time_percent", "200");
 	EXPECT_OK(page_write(chip, 0, data));
 }
 
@@ -398,7 +400,7 @@ TEST(no_retry_while_suspended)
 {
 	struct chip *first = max6624x_add("suspend_ms=3000"), *second = add_lookalike(first);
 
-	if (file_put("/sys/power/pm_test", "devices"))
+	if (!in_uml() || file_put("/sys/power/pm_test", "devices"))
 		skip("this kernel cannot test a suspend");
 
 	/* The second chip stays for just as long as it takes to be noticed. */

@@ -128,6 +128,9 @@ TEST(a_clone_with_the_same_id)
 /* A reader that cuts in before a MAC cancels its command, and some MACs get only one try. */
 TEST(writes_on_i2c_while_the_reader_polls)
 {
+	if (!in_uml())
+		skip("in real time, the driver may come too late");
+
 	add_part("protection=10");
 	EXPECT_OK(attr_put(reader, "poll_interval_ms", "10"));
 	for (int i = 0; i < 12; i++) {

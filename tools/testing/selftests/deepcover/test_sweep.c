@@ -48,6 +48,7 @@ enum outcome {
 	FALSE_SUCCESS,
 	FALSE_ERROR,
 	HIDDEN_HARM,
+	NEEDLESS_HARM,
 	NO_RECOVERY,
 	OUTCOMES
 };
@@ -65,6 +66,7 @@ static const char * const outcome_names[OUTCOMES] = {
 	[FALSE_SUCCESS] = "success for what did not happen",
 	[FALSE_ERROR] = "an error that says something untrue",
 	[HIDDEN_HARM] = "a wrong change that was not reported",
+	[NEEDLESS_HARM] = "a wrong change that could have been prevented",
 	[NO_RECOVERY] = "the next operation failed",
 };
 
@@ -154,6 +156,8 @@ static enum outcome judge(const struct fault *fault, int error, const struct sta
 
 	if (flags & OP_CLONE && error >= 0)
 		return CLONE_PASSED;
+	if (harm && flags & (OP_GUARDED | OP_PROBE))
+		return NEEDLESS_HARM;
 	if (harm)
 		return error == -EIO || error == -ECOMM ? harm : HIDDEN_HARM;
 	if (error == WRONG_ANSWER)
@@ -207,10 +211,15 @@ static void forget(const struct state *seen)
 	}
 }
 
-static bool next_operation_works(const struct fault *fault)
+static bool next_operation_works(const struct fault *fault, int error)
 {
-	int error = stage_read(now.stage);
+	if (now.op->flags & OP_PROBE && error) {
+		now.op->prepare(now.stage);
+		if (now.op->run(now.stage))
+			return false;
+	}
 
+	error = stage_read(now.stage);
 	if (error == -ENODEV && is_true_error(error, fault)) {
 		stage_reopen(now.stage);
 		error = stage_read(now.stage);
@@ -259,7 +268,9 @@ static enum outcome strike(const struct fault *fault, const char *text, int *err
 	}
 	stage_restore(stage, &seen, &now.before);
 	forget(&seen);
-	return next_operation_works(fault) || outcome >= CLONE_PASSED ? outcome : NO_RECOVERY;
+	if (!next_operation_works(fault, *error) && outcome < CLONE_PASSED)
+		return NO_RECOVERY;
+	return outcome;
 }
 
 static bool is_allowed(enum outcome outcome)
@@ -384,34 +395,35 @@ static unsigned int quick_share(enum wire wire)
 	return wire == WIRE_tag_spi ? 4000 : wire & WIRES_TAG ? 600 : 400;
 }
 
-static void sweep(struct stage *stage)
+static void begin(struct stage *stage, unsigned int one_in)
 {
-	long cases = 0, failures = 0;
-
 	now.stage = stage;
 	now.seed = variable("SWEEP_SEED", 1);
-	now.one_in = variable("SWEEP_ONE_IN", quick_share(stage->wire));
+	now.one_in = variable("SWEEP_ONE_IN", one_in);
 	EXPECT(now.one_in);
 	add_neighbours(stage);
+}
 
-	while ((now.op = next_operation(stage, now.op))) {
-		long bytes;
+static void sweep_operation(void)
+{
+	long bytes;
 
-		if (!is_wanted("SWEEP_OPERATIONS", now.op->name))
-			continue;
-
-		/* The first run may have to fill the driver's memory. */
-		now.before = stage_state(stage);
-		run_clean();
-		bytes = run_clean();
-		for (const struct fault *f = faults; f < faults + ARRAY_SIZE(faults); f++) {
-			if (f->wires & stage->wire && is_wanted("SWEEP_FAULTS", f->text) &&
-			    (!(f->flags & TWIN) || now.op->flags & OP_VERDICT))
-				sweep_fault(f, bytes);
-		}
-		choose_stand_in(faults);
-		run_clean();
+	/* The first run may have to fill the driver's memory. */
+	now.before = stage_state(now.stage);
+	run_clean();
+	bytes = run_clean();
+	for (const struct fault *f = faults; f < faults + ARRAY_SIZE(faults); f++) {
+		if (f->wires & now.stage->wire && is_wanted("SWEEP_FAULTS", f->text) &&
+		    (!(f->flags & TWIN) || now.op->flags & OP_VERDICT))
+			sweep_fault(f, bytes);
 	}
+	choose_stand_in(faults);
+	run_clean();
+}
+
+static void finish(void)
+{
+	long cases = 0, failures = 0;
 
 	context("the totals");
 	for (int i = 0; i < OUTCOMES; i++) {
@@ -425,6 +437,24 @@ static void sweep(struct stage *stage)
 	EXPECT_EQ(0, failures);
 }
 
+static void sweep(struct stage *stage)
+{
+	begin(stage, quick_share(stage->wire));
+	while ((now.op = next_operation(stage, now.op))) {
+		if (is_wanted("SWEEP_OPERATIONS", now.op->name))
+			sweep_operation();
+	}
+	finish();
+}
+
+static void sweep_probe(struct stage *stage)
+{
+	begin(stage, stage->wire == WIRE_w1 ? 40 : stage->wire == WIRE_i2c ? 150 : 400);
+	now.op = probe_operation(stage);
+	sweep_operation();
+	finish();
+}
+
 TEST_WIRE(sweep, w1)
 TEST_WIRE(sweep, i2c)
 TEST_WIRE(sweep, tag_air)
@@ -433,3 +463,12 @@ TEST_WIRE(sweep, tag_spi)
 TEST_WIRE(sweep, reader_serdev)
 TEST_WIRE(sweep, reader_spi)
 TEST_WIRE(sweep, plain_air)
+
+TEST_WIRE(sweep_probe, w1)
+TEST_WIRE(sweep_probe, i2c)
+TEST_WIRE(sweep_probe, tag_air)
+TEST_WIRE(sweep_probe, tag_serdev)
+TEST_WIRE(sweep_probe, tag_spi)
+TEST_WIRE(sweep_probe, reader_serdev)
+TEST_WIRE(sweep_probe, reader_spi)
+TEST_WIRE(sweep_probe, plain_air)

@@ -138,6 +138,13 @@ static int get_evidence(struct stage *stage)
 	return prove(stage, 0);
 }
 
+static int prove_anonymously(struct stage *stage)
+{
+	struct deepcover_auth auth = { .flags = DEEPCOVER_AUTH_ANONYMOUS, .key = stage->key };
+
+	return ASK(stage, AUTH, &auth);
+}
+
 static int prove_by_reader(struct stage *stage)
 {
 	return prove(stage, stage->derived_reader_key);
@@ -382,6 +389,7 @@ static int scan(struct stage *stage)
 }
 
 #define CLONE		(OP_VERDICT | OP_CLONE)
+#define GUARDED		(OP_CHANGES | OP_GUARDED)
 #define WIRES_PROTECT	(WIRES_AUTH | WIRES_READER)
 #define OTHER_SECRET	"secret=" OTHER_HEX
 #define PIO_RELEASED	"configuration=a0 control=a0"
@@ -404,6 +412,7 @@ static const struct operation operations[] = {
 	{ "evidence", WIRES_AUTH, .run = get_evidence },
 	{ "auth", WIRES_AUTH, stage_authenticate, .flags = OP_VERDICT },
 	{ "auth_afresh", WIRES_AUTH, stage_authenticate, OP_VERDICT, .prepare = outdate },
+	{ "auth_anonymous", WIRE_i2c, prove_anonymously, .flags = OP_VERDICT },
 	{ "auth_by_reader", WIRES_TAG, prove_by_reader, .flags = OP_VERDICT },
 	{ "auth_in_reader", WIRES_TAG, let_reader_judge, .flags = OP_VERDICT },
 	{ "clone", WIRES_MAC, stage_authenticate, CLONE, .settings = OTHER_SECRET },
@@ -411,18 +420,22 @@ static const struct operation operations[] = {
 	{ "clone_in_reader", WIRES_TAG, let_reader_judge, CLONE, .settings = OTHER_SECRET },
 
 	{ "write", WIRES_ALL, write_plain, .flags = OP_CHANGES },
-	{ "write_with_mac", WIRES_MAC, write_with_mac, OP_CHANGES,
+	{ "write_with_key", WIRE_i2c, write_with_mac, .flags = GUARDED },
+	{ "write_with_mac", WIRES_MAC, write_with_mac, GUARDED,
 	  .settings = "protection=00000010" },
 	{ "write_with_unlucky_mac", WIRE_i2c, write_with_unlucky_mac, OP_CHANGES,
 	  .settings = "protection=00000010" },
 	{ "write_by_reader", WIRES_TAG, write_by_reader, OP_CHANGES,
 	  .settings = "protection=00000010" },
 	{ "write_hidden", WIRE_w1, write_hidden, OP_CHANGES, .settings = "protection=00000001" },
-	{ "write_hidden", WIRES_MAC, write_hidden, OP_CHANGES, .settings = "protection=00000090" },
+	{ "write_hidden", WIRES_MAC, write_hidden, GUARDED, .settings = "protection=00000090" },
+	{ "write_hidden_with_key", WIRE_i2c, write_hidden, GUARDED,
+	  .settings = "protection=00000080" },
 	{ "write_hidden", WIRES_READER, write_hidden, OP_CHANGES,
 	  .settings = "protection=000000a0" },
 	{ "protect", WIRES_PROTECT, protect_plain, .flags = OP_CHANGES },
-	{ "protect_with_mac", WIRES_MAC, protect_with_mac, OP_CHANGES,
+	{ "protect_with_key", WIRE_i2c, protect_with_mac, .flags = GUARDED },
+	{ "protect_with_mac", WIRES_MAC, protect_with_mac, GUARDED,
 	  .settings = "protection=00000010" },
 	{ "decrement", WIRE_w1, take_one, .flags = OP_CHANGES },
 	{ "authorize", WIRE_w1, authorize, OP_WRITABLE | OP_VOLATILE, "protection=00000010",

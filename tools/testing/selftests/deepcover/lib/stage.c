@@ -76,24 +76,39 @@ static void build_max66242(struct stage *stage)
 	stage->fixed_reader_key = key_add("fixed", "reader slot=0");
 	stage->derived_reader_key = key_add("derived", str("reader slot=1 %s", recipe));
 	stage->part_names = max66242_parts;
-	stage->chip = i2c ? chip_start(chip) : chip;
+	stage->chip = chip;
+}
+
+static void build_reader(struct stage *stage)
+{
+	max66300_on_spi = stage->wire & (WIRE_tag_spi | WIRE_reader_spi);
+	stage->reader = max66300_start(str(QUICK " split=40 memory=%s secrets=%s%s%s",
+					   pattern(4 * PAGE), stage->identity ?: OTHER_HEX,
+					   STAGE_MASTER, OTHER_HEX));
 }
 
 static void build_field(struct stage *stage)
 {
 	struct chip *tag = stage->chip;
 
-	max66300_on_spi = stage->wire & (WIRE_tag_spi | WIRE_reader_spi);
-	stage->reader = max66300_start(str(QUICK " split=40 memory=%s secrets=%s%s%s",
-					   pattern(4 * PAGE), stage->identity ?: OTHER_HEX,
-					   STAGE_MASTER, OTHER_HEX));
+	build_reader(stage);
 	sim_set(tag, "reader", basename(stage->reader->sim));
 	sim_set(tag, "live", "1");
 	EXPECT_EQ(1, max66300_scan(stage->reader, 0));
 	field_open(stage->reader, tag);
 }
 
-struct stage *stage_new(enum wire wire)
+static void build_both_ports(struct stage *stage)
+{
+	struct chip *wired = stage->chip, *tag;
+
+	build_reader(stage);
+	tag = max66242_start_on_both(wired, stage->reader);
+	stage->chip = stage->wire == WIRE_i2c ? wired : tag;
+	stage->other = stage->wire == WIRE_i2c ? tag : wired;
+}
+
+static struct stage *build(enum wire wire, bool both_ports)
 {
 	struct stage *stage = calloc(1, sizeof(*stage));
 
@@ -109,7 +124,11 @@ struct stage *stage_new(enum wire wire)
 	} else {
 		build_max66242(stage);
 	}
-	if (wire & (WIRES_RF | WIRES_READER))
+	if (both_ports)
+		build_both_ports(stage);
+	else if (wire == WIRE_i2c)
+		chip_start(stage->chip);
+	else if (wire != WIRE_w1)
 		build_field(stage);
 	if (wire & WIRES_READER) {
 		stage->chip = stage->reader;
@@ -122,6 +141,16 @@ struct stage *stage_new(enum wire wire)
 		unhex(stage->memory[page], size,
 		      strndup(stage->start.parts[0] + page * 2 * size, 2 * size));
 	return stage;
+}
+
+struct stage *stage_new(enum wire wire)
+{
+	return build(wire, false);
+}
+
+struct stage *stage_new_on_both(enum wire wire)
+{
+	return build(wire, true);
 }
 
 struct chip *stage_neighbour(struct stage *stage, const char *settings)

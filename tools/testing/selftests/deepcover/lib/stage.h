@@ -53,6 +53,7 @@ struct stage {
 	struct chip *chip;
 	struct chip *reader;	/* or NULL */
 	struct chip *faulty;	/* whose "fault" and "noise" are those of the wire */
+	struct chip *other;	/* the chip's device on its other port, or NULL */
 	const char * const *part_names;
 	struct state start;
 	unsigned int page_size;
@@ -66,6 +67,8 @@ struct stage {
 };
 
 struct stage *stage_new(enum wire wire);
+/* The same for a MAX66242 that is both on I2C and in a field; @wire is the port that acts. */
+struct stage *stage_new_on_both(enum wire wire);
 /* Another live chip on the same wire, with the same memory */
 struct chip *stage_neighbour(struct stage *stage, const char *settings);
 /* Opens the chip's device anew, once it has one again. */
@@ -90,6 +93,8 @@ enum {
 	OP_VOLATILE	= 0x10,	/* a loss of power undoes the change */
 	OP_ANY_SECRET	= 0x20,	/* other secrets are installed on the way */
 	OP_FALLS_BACK	= 0x40,	/* after an error, the driver gets there by other means */
+	OP_GUARDED	= 0x80,	/* a MAC keeps it from going astray even on I2C */
+	OP_PROBE	= 0x100, /* it makes the device, so after an error there is none */
 };
 
 struct operation {
@@ -107,6 +112,12 @@ const struct operation *next_operation(struct stage *stage, const struct operati
 /* The plainest of them */
 int stage_read(struct stage *stage);
 int stage_authenticate(struct stage *stage);
+
+/*
+ * Probing, as an operation that is not in the table. It gives ETIMEDOUT if no
+ * device comes of it, and otherwise opens the new one.
+ */
+const struct operation *probe_operation(struct stage *stage);
 
 /* A number from the environment; and whether @name matches a pattern there, if there is one */
 unsigned int variable(const char *name, unsigned int otherwise);
