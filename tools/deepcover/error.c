@@ -16,7 +16,8 @@ static const char *const advice[] = {
 	[EFAULT] = "the driver could not reach the tool's memory; please report this bug",
 	[ENOTTY] = "the driver does not know this call; check that it is as new as the tool",
 	[EBADF] = "the device is not open for writing; please report this bug",
-	[EPERM] = "not permitted; check that you own the key, or have CAP_SYS_RAWIO to disable",
+	[EPERM] =
+		"not permitted; check that you own the key and that no other user may change it, or have CAP_SYS_RAWIO to disable",
 	[EOPNOTSUPP] =
 		"this chip or kernel cannot do that; see 'deepcover info'. A verdict on a DS28E39 needs CONFIG_CRYPTO_ECDSA, or from Linux 5.16 CONFIG_CRYPTO_ECDH",
 	[ENOKEY] =

@@ -3,7 +3,9 @@
 #include <errno.h>
 #include <keyutils.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "tool.h"
 
@@ -16,6 +18,34 @@
 static long possess_user_keyring(void)
 {
 	return keyctl_link(KEY_SPEC_USER_KEYRING, KEY_SPEC_PROCESS_KEYRING);
+}
+
+/* Whether a key or keyring is root's or ours. The kernel judges one that we may not view. */
+static bool well_owned(key_serial_t serial)
+{
+	unsigned long owner = 0;
+	char *text;
+
+	/* TYPE;UID;GID;PERMISSIONS;NAME */
+	if (keyctl_describe_alloc(serial, &text) >= 0) {
+		owner = strtoul(strchr(text, ';') + 1, NULL, 10);
+		free(text);
+	}
+	return !owner || owner == geteuid();
+}
+
+/* After su or sudo the session keyring may be another user's, and then it does not count. */
+static key_serial_t search_session(const char *name)
+{
+	key_serial_t serial;
+
+	if (well_owned(KEY_SPEC_SESSION_KEYRING)) {
+		serial = keyctl_search(KEY_SPEC_SESSION_KEYRING, KEY_TYPE, name, 0);
+		if (serial < 0 || well_owned(serial))
+			return serial;
+	}
+	errno = ENOKEY;
+	return -1;
 }
 
 static int check_name(const char *name)
@@ -41,6 +71,10 @@ static int add_failed(const char *name, int err)
 		return fail(STATUS_USAGE,
 			    "key '%s': the kernel finds the payload malformed; see 'deepcover key add -h'",
 			    name);
+	case EACCES:
+		return fail(STATUS_FAILED,
+			    "cannot add key '%s': one of that name belongs to another user, or may not be changed; see 'keyctl show @u'",
+			    name);
 	case EDOM:
 	case ERANGE:
 	case EOPNOTSUPP:
@@ -58,7 +92,7 @@ int keyring_add(const char *name, const char *payload, int32_t *serial)
 
 	if (check_name(name))
 		return STATUS_USAGE;
-	other = request_key(KEY_TYPE, name, NULL, 0);
+	other = search_session(name);
 	if (possess_user_keyring() < 0)
 		return add_failed(name, errno);
 	*serial = add_key(KEY_TYPE, name, payload, strlen(payload), KEY_SPEC_USER_KEYRING);
@@ -102,13 +136,16 @@ int keyring_find(const char *name, int32_t *serial)
 	if (check_name(name))
 		return STATUS_USAGE;
 
-	*serial = request_key(KEY_TYPE, name, NULL, 0);
-	if (*serial < 0 && errno == ENOKEY && !possess_user_keyring())
+	*serial = search_session(name);
+	err = errno;
+	if (*serial < 0 && !possess_user_keyring()) {
 		*serial = keyctl_search(KEY_SPEC_USER_KEYRING, KEY_TYPE, name, 0);
+		if (errno != ENOKEY)
+			err = errno;
+	}
 	if (*serial > 0)
 		return 0;
 
-	err = errno;
 	if (err == EKEYREVOKED || err == EKEYEXPIRED)
 		return fail_driver(err, "key '%s'", name);
 	if (err == ENOKEY)

@@ -27,18 +27,21 @@
  * struct deepcover_context - what a call has while it holds the gate
  * @dcdev: the device
  * @chip: its chip
+ * @named: the key that the caller named, an ERR_PTR() if it is no good, or NULL
  * @key: room for a key's payload, wiped when the call ends
  */
 struct deepcover_context {
 	struct deepcover_device *dcdev;
 	struct deepcover_chip *chip;
+	struct key *named;
 	struct deepcover_key key;
 };
 
-static const struct deepcover_key *deepcover_use_key(struct deepcover_context *ctx,
-						     key_serial_t serial)
+/* The payload of the key that the caller named, or else of the bound one */
+static const struct deepcover_key *deepcover_use_key(struct deepcover_context *ctx)
 {
-	int ret = deepcover_key_copy(ctx->dcdev, serial, &ctx->key);
+	struct key *key = ctx->named ?: ctx->dcdev->key ?: ERR_PTR(-ENOKEY);
+	int ret = PTR_ERR_OR_ZERO(key) ?: deepcover_key_copy(ctx->dcdev, key, &ctx->key);
 
 	return ret ? ERR_PTR(ret) : &ctx->key;
 }
@@ -87,7 +90,7 @@ static int deepcover_do_write(struct deepcover_context *ctx, void *arg)
 		return ret;
 
 	/* The bound key matters only if a page needs it; one that is named must be good. */
-	key = deepcover_use_key(ctx, io->key);
+	key = deepcover_use_key(ctx);
 	if (io->key && IS_ERR(key))
 		return PTR_ERR(key);
 
@@ -115,7 +118,7 @@ static int deepcover_do_protect(struct deepcover_context *ctx, void *arg)
 	if (!req->protection)
 		return -EBADRQC;
 
-	key = deepcover_use_key(ctx, req->key);
+	key = deepcover_use_key(ctx);
 	if (req->key && IS_ERR(key))
 		return PTR_ERR(key);
 
@@ -167,7 +170,7 @@ static int deepcover_do_auth(struct deepcover_context *ctx, void *arg)
 	if (auth->flags & DEEPCOVER_AUTH_NO_KEY)
 		return auth->key ? -EINVAL : deepcover_challenge(ctx->chip, auth, NULL, true);
 
-	key = deepcover_use_key(ctx, auth->key);
+	key = deepcover_use_key(ctx);
 	if (IS_ERR(key))
 		return PTR_ERR(key);
 
@@ -260,7 +263,7 @@ static int deepcover_do_set_secret(struct deepcover_context *ctx, void *arg)
 	if (req->slot >= ctx->chip->info.secret_count)
 		return -ERANGE;
 
-	key = deepcover_use_key(ctx, req->key);
+	key = deepcover_use_key(ctx);
 	if (IS_ERR(key))
 		return PTR_ERR(key);
 
@@ -388,10 +391,27 @@ bool deepcover_call_exists(unsigned int cmd)
 	return deepcover_find_call(cmd);
 }
 
+static key_serial_t deepcover_named_serial(unsigned int cmd, const void *arg)
+{
+	switch (cmd) {
+	case DEEPCOVER_IOC_WRITE:
+		return ((const struct deepcover_transfer *)arg)->io.key;
+	case DEEPCOVER_IOC_PROTECT:
+		return ((const struct deepcover_protect *)arg)->key;
+	case DEEPCOVER_IOC_AUTH:
+		return ((const struct deepcover_auth *)arg)->key;
+	case DEEPCOVER_IOC_SET_SECRET:
+		return ((const struct deepcover_secret *)arg)->key;
+	default:
+		return 0;
+	}
+}
+
 static int deepcover_run(struct deepcover_device *dcdev, unsigned int cmd, void *arg,
 			 bool restartable)
 {
 	const struct deepcover_call *call = deepcover_find_call(cmd);
+	key_serial_t serial = deepcover_named_serial(cmd, arg);
 	struct deepcover_context ctx = { .dcdev = dcdev };
 	struct deepcover_ticket ticket;
 	int ret;
@@ -401,9 +421,14 @@ static int deepcover_run(struct deepcover_device *dcdev, unsigned int cmd, void 
 	if (memchr_inv(arg + call->reserved_offset, 0, call->reserved_size))
 		return -EINVAL;
 
+	if (serial)
+		ctx.named = deepcover_key_get(serial);
+	if (ctx.named == ERR_PTR(-ERESTARTSYS))
+		return -ERESTARTSYS;
+
 	ret = deepcover_enter(dcdev, &ticket, restartable);
 	if (ret)
-		return ret;
+		goto out;
 
 	ctx.chip = dcdev->chip;
 	ret = call->run(&ctx, arg);
@@ -416,6 +441,9 @@ static int deepcover_run(struct deepcover_device *dcdev, unsigned int cmd, void 
 		ret = -ENODEV;
 
 	trace_deepcover_call(MINOR(dcdev->dev.devt), call->name, ret);
+out:
+	if (!IS_ERR(ctx.named))
+		key_put(ctx.named);
 	return ret;
 }
 
@@ -426,7 +454,7 @@ static int deepcover_run(struct deepcover_device *dcdev, unsigned int cmd, void 
  * @arg: that ioctl's structure; for READ and WRITE a &struct deepcover_transfer
  *
  * The caller has checked the user's permission, and passes the error on to a
- * system call: it may be -ERESTARTNOINTR, if nothing has been done yet.
+ * system call: if nothing has been done yet, it may ask for a restart.
  *
  * Return: 0 or a negative error.
  */

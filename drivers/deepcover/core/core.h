@@ -104,7 +104,8 @@ extern const struct file_operations deepcover_fops;
 /* key.c */
 extern struct key_type deepcover_key_type;
 int deepcover_key_bind(struct deepcover_device *dcdev, const char *description);
-int deepcover_key_copy(struct deepcover_device *dcdev, key_serial_t serial,
+struct key *deepcover_key_get(key_serial_t serial);
+int deepcover_key_copy(struct deepcover_device *dcdev, struct key *key,
 		       struct deepcover_key *payload);
 
 /* key_parse.c */

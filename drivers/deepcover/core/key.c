@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The key type "deepcover". It has no read operation: a payload never comes out. */
 
+#include <linux/cred.h>
 #include <linux/key-type.h>
 #include <linux/keyctl.h>
+#include <linux/sched/signal.h>
 #include <linux/seq_file.h>
 #include <linux/slab.h>
 
@@ -52,9 +54,16 @@ static void deepcover_key_free_preparse(struct key_preparsed_payload *prep)
 	kfree_sensitive(prep->payload.data[0]);
 }
 
-/* Adding a name again must reach the devices that it is bound to. */
+/*
+ * Adding a name again must reach the devices that it is bound to. Users who
+ * share a session keyring possess each other's keys, so possession is not enough:
+ * a user could replace root's key, or root put its secret in a user's.
+ */
 static int deepcover_key_update(struct key *key, struct key_preparsed_payload *prep)
 {
+	if (!uid_eq(key->uid, current_fsuid()))
+		return -EACCES;
+
 	swap(key->payload.data[0], prep->payload.data[0]);
 	key->expiry = prep->expiry;
 	return 0;
@@ -83,21 +92,73 @@ struct key_type deepcover_key_type = {
 	.describe = deepcover_key_describe,
 };
 
-/* The keyring's EACCES would read as "read-protected". */
-static int deepcover_key_error(const void *err)
+/* EACCES would read as "read-protected", and a request-key handler can pick any error. */
+static struct key *deepcover_key_error(long err)
 {
-	return PTR_ERR(err) == -EACCES ? -EPERM : PTR_ERR(err);
+	switch (err) {
+	case -EACCES:
+		return ERR_PTR(-EPERM);
+	case -EINVAL:
+	case -EKEYEXPIRED:
+	case -EKEYREVOKED:
+	case -ENOMEM:
+		return ERR_PTR(err);
+	default:
+		return ERR_PTR(err == -ERESTARTSYS && signal_pending(current) ? err : -ENOKEY);
+	}
 }
 
-static int deepcover_key_read(struct deepcover_device *dcdev, struct key *key,
-			      struct deepcover_key *payload)
+/* Whether only root and the caller have the right to change a key or keyring */
+static bool deepcover_key_trusted(const struct key *key)
+{
+	key_perm_t perm = READ_ONCE(key->perm);
+
+	if (!uid_eq(key->uid, GLOBAL_ROOT_UID) && !uid_eq(key->uid, current_fsuid()))
+		return false;
+
+	/* Whoever can link to a key can come to possess it. */
+	if (perm & (KEY_GRP_LINK | KEY_OTH_LINK) && perm & (KEY_POS_WRITE | KEY_POS_SETATTR))
+		return false;
+
+	return !(perm & (KEY_GRP_WRITE | KEY_GRP_SETATTR | KEY_OTH_WRITE | KEY_OTH_SETATTR));
+}
+
+/* Turns what a lookup found into a key that the caller can rely on, or an error. */
+static struct key *deepcover_key_accept(key_ref_t ref)
+{
+	struct key *key;
+	int ret;
+
+	if (IS_ERR(ref))
+		return deepcover_key_error(PTR_ERR(ref));
+
+	key = key_ref_to_ptr(ref);
+	if (key->type != &deepcover_key_type) {
+		key_put(key);
+		return ERR_PTR(-EMEDIUMTYPE);
+	}
+
+	/* A search also finds keys that have no payload yet. */
+	ret = deepcover_key_trusted(key) ? wait_for_key_construction(key, true) : -EACCES;
+	if (!ret && key_is_positive(key))
+		return key;
+
+	key_put(key);
+	return deepcover_key_error(ret);
+}
+
+/* Gets the caller's key of that serial. It may wait for user space, so never inside a gate. */
+struct key *deepcover_key_get(key_serial_t serial)
+{
+	return deepcover_key_accept(lookup_user_key(serial, 0, KEY_NEED_SEARCH));
+}
+
+int deepcover_key_copy(struct deepcover_device *dcdev, struct key *key,
+		       struct deepcover_key *payload)
 {
 	int ret;
 
 	lockdep_assert_held(&dcdev->gate);
-
-	if (key->type != &deepcover_key_type)
-		return -EMEDIUMTYPE;
 
 	down_read(&key->sem);
 	ret = key_validate(key);
@@ -110,43 +171,44 @@ static int deepcover_key_read(struct deepcover_device *dcdev, struct key *key,
 	return dcdev->chip->key_kinds & BIT(payload->kind) ? 0 : -EMEDIUMTYPE;
 }
 
-/* Copies the payload of the caller's key @serial or, for 0, of the bound key. */
-int deepcover_key_copy(struct deepcover_device *dcdev, key_serial_t serial,
-		       struct deepcover_key *payload)
+/* Returns NULL if the caller has no such keyring. */
+static struct key *deepcover_user_keyring(key_serial_t id)
 {
-	key_ref_t ref;
-	int ret;
+	key_ref_t ref = lookup_user_key(id, 0, KEY_NEED_SEARCH);
 
-	if (!serial)
-		return dcdev->key ? deepcover_key_read(dcdev, dcdev->key, payload) : -ENOKEY;
-
-	ref = lookup_user_key(serial, 0, KEY_NEED_SEARCH);
-	if (IS_ERR(ref))
-		return deepcover_key_error(ref);
-
-	ret = deepcover_key_read(dcdev, key_ref_to_ptr(ref), payload);
-	key_ref_put(ref);
-	return ret;
+	return IS_ERR(ref) ? NULL : key_ref_to_ptr(ref);
 }
 
+/*
+ * Not request_key(): after su or sudo, the session keyring may be another
+ * user's. And that of a service or a udev rule does not link the user keyring.
+ */
 static struct key *deepcover_key_find(const char *description)
 {
-	struct key *key = request_key(&deepcover_key_type, description, NULL);
-	key_ref_t keyring, ref;
+	const struct cred *cred = current_cred();
+	struct key *keyrings[] = {
+		key_get(cred->thread_keyring),
+		key_get(cred->process_keyring),
+		key_get(cred->session_keyring) ?:
+			deepcover_user_keyring(KEY_SPEC_USER_SESSION_KEYRING),
+		deepcover_user_keyring(KEY_SPEC_USER_KEYRING),
+	};
+	struct key *key = ERR_PTR(-ENOKEY), *found;
+	unsigned int i;
+	key_ref_t ref;
 
-	if (key != ERR_PTR(-ENOKEY))
-		return key;
-
-	/* The session keyring of a service or a udev rule does not link the user keyring. */
-	keyring = lookup_user_key(KEY_SPEC_USER_KEYRING, 0, KEY_NEED_SEARCH);
-	if (IS_ERR(keyring))
-		return key;
-
-	ref = keyring_search(keyring, &deepcover_key_type, description, true);
-	key_ref_put(keyring);
-	if (IS_ERR(ref))
-		return PTR_ERR(ref) == -EAGAIN ? key : ERR_CAST(ref);
-	return key_ref_to_ptr(ref);
+	for (i = 0; i < ARRAY_SIZE(keyrings); i++) {
+		if (IS_ERR(key) && key != ERR_PTR(-ERESTARTSYS) &&
+		    keyrings[i] && deepcover_key_trusted(keyrings[i])) {
+			ref = keyring_search(make_key_ref(keyrings[i], true), &deepcover_key_type,
+					     description, true);
+			found = deepcover_key_accept(ref);
+			if (found != ERR_PTR(-ENOKEY))
+				key = found;
+		}
+		key_put(keyrings[i]);
+	}
+	return key;
 }
 
 /* Binds the caller's key of that description; an empty one unbinds. */
@@ -160,13 +222,13 @@ int deepcover_key_bind(struct deepcover_device *dcdev, const char *description)
 	if (*description) {
 		key = deepcover_key_find(description);
 		if (IS_ERR(key))
-			return deepcover_key_error(key);
+			return PTR_ERR(key);
 	}
 
 	ret = deepcover_enter(dcdev, &ticket, true);
 	if (!ret) {
 		if (key)
-			ret = deepcover_key_read(dcdev, key, &payload);
+			ret = deepcover_key_copy(dcdev, key, &payload);
 		if (!ret)
 			swap(dcdev->key, key);
 		deepcover_leave(&ticket);

@@ -1,7 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The key type "deepcover": payloads, binding, and the end of a key's life */
-#include "lib/ds28e39.h"
+#include <sys/fsuid.h>
+#include <sys/mount.h>
 
+#include "lib/ds28e39.h"
+#include "lib/max6624x.h"
+#include "lib/process.h"
+
+#define HANDLER		"/etc/request-key.d/handler"
 #define CONSTANT	"00112233445566778899aabbccddeeff"
 #define PRIME		"ffffffff00000001000000000000000000000000ffffffffffffffffffffffff"
 
@@ -232,4 +238,189 @@ TEST(key_of_another_user)
 	EXPECT_EQ(-EPERM, verdict(chip, key));
 	EXPECT_EQ(GENUINE, verdict(chip, 0));
 	EXPECT_EQ(GENUINE, verdict(chip, key_add("mine", authority_payload())));
+}
+
+static key_serial_t users_key(const char *name, const char *payload)
+{
+	key_serial_t key;
+
+	setfsuid(NOBODY);
+	key = key_add(name, payload);
+	setfsuid(0);
+	EXPECT(key > 0);
+	return key;
+}
+
+/* As su and sudo may leave it to root */
+static void inherit_session(void)
+{
+	EXPECT_OK(sys(keyctl_chown(KEY_SPEC_SESSION_KEYRING, NOBODY, -1)));
+}
+
+/* In root's user keyring, to which the session has no link */
+static key_serial_t roots_key(const char *name, const char *payload)
+{
+	key_serial_t key = sys(add_key("deepcover", name, payload, strlen(payload),
+				       KEY_SPEC_USER_KEYRING));
+
+	EXPECT(key > 0);
+	return key;
+}
+
+TEST(root_passes_over_a_users_key)
+{
+	struct chip *chip = ds28e39_add(""), *fake = ds28e39_add("");
+	const char *name = str("test-%d", getpid());
+
+	users_key(name, device_payload(fake));
+	EXPECT_EQ(-EPERM, attr_put(fake, "key", name));
+	inherit_session();
+	EXPECT_EQ(-ENOKEY, attr_put(fake, "key", name));
+	EXPECT_STR("", attr_get(fake, "key"));
+
+	roots_key(name, device_payload(chip));
+	EXPECT_OK(attr_put(fake, "key", name));
+	EXPECT_OK(attr_put(chip, "key", name));
+	EXPECT_STR("0", attr_get(fake, "authentic"));
+	EXPECT_STR("1", attr_get(chip, "authentic"));
+}
+
+/* The session's owner could revoke this one, or take away its timeout. */
+TEST(root_passes_over_its_key_in_a_users_session)
+{
+	struct chip *chip = ds28e39_add("");
+
+	EXPECT(key_add("acme", device_payload(chip)) > 0);
+	inherit_session();
+	EXPECT_EQ(-ENOKEY, attr_put(chip, "key", "acme"));
+}
+
+TEST(no_call_takes_a_users_key_from_root)
+{
+	struct chip *chip = max6624x_add("");
+	key_serial_t key = users_key("acme", "secret " SECRET_HEX);
+	struct deepcover_protect lock;
+	struct deepcover_io io;
+
+	lock = max6624x_protect_request(chip, 2, DEEPCOVER_PROT_WRITE, key);
+	io = io_request(lock.contents, 0, PAGE);
+	io.key = key;
+	EXPECT_EQ(-EPERM, verdict(chip, key));
+	EXPECT_REFUSED(chip, -EPERM, CALL(chip, WRITE, &io));
+	EXPECT_REFUSED(chip, -EPERM, CALL(chip, PROTECT, &lock));
+	EXPECT_REFUSED(chip, -EPERM, max6624x_set_secret(chip, key, DEEPCOVER_SECRET_LOCK));
+
+	become_nobody();
+	EXPECT_EQ(GENUINE, verdict(chip, key));
+}
+
+TEST(permissions_that_let_others_change_a_key)
+{
+	const struct {
+		key_perm_t permissions;
+		int error;
+	} rows[] = {
+		{ KEY_POS_ALL | KEY_GRP_WRITE, -EPERM },
+		{ KEY_POS_ALL | KEY_OTH_WRITE, -EPERM },
+		{ KEY_POS_ALL | KEY_GRP_SETATTR, -EPERM },
+		{ KEY_POS_ALL | KEY_OTH_SETATTR, -EPERM },
+		{ KEY_POS_ALL | KEY_GRP_LINK, -EPERM },
+		{ KEY_POS_ALL | KEY_OTH_LINK, -EPERM },
+		{ KEY_POS_SEARCH | KEY_OTH_LINK, 0 },
+		{ KEY_POS_ALL | KEY_GRP_VIEW | KEY_OTH_SEARCH, 0 },
+	};
+	struct chip *chip = ds28e39_add("");
+	key_serial_t key = key_add("acme", device_payload(chip));
+
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
+		context("%08x", rows[i].permissions);
+		EXPECT_OK(sys(keyctl_setperm(key, rows[i].permissions | KEY_USR_ALL)));
+		EXPECT_EQ(rows[i].error, attr_put(chip, "key", "acme"));
+		EXPECT_EQ(rows[i].error ?: GENUINE, verdict(chip, key));
+	}
+
+	/* The last row is how root shares a key. */
+	become_nobody();
+	EXPECT(keyctl_join_session_keyring(NULL) > 0);
+	EXPECT_EQ(GENUINE, verdict(chip, key));
+}
+
+/* Both share one session keyring, so each possesses the other's key. */
+TEST(only_the_owner_replaces_a_payload)
+{
+	struct chip *chip = ds28e39_genuine("");
+	const char *other = str("device %s", hex(p256_new()->public_key, 64));
+	key_serial_t key = working_key(chip);
+
+	users_key("theirs", other);
+	EXPECT_EQ(-EACCES, key_add("theirs", authority_payload()));
+
+	become_nobody();
+	EXPECT_EQ(-EACCES, key_add("acme", other));
+	EXPECT_EQ(-EACCES, sys(keyctl_update(key, other, strlen(other))));
+	EXPECT_EQ(GENUINE, verdict(chip, 0));
+}
+
+/*
+ * Has request-key start on a key in the user keyring. Its handler then waits
+ * for finish_key(), and runs the keyctl command that it is given there.
+ */
+static key_serial_t start_key(const char *name)
+{
+	key_serial_t key;
+	int steps = 0;
+
+	if (!exists("/sbin/request-key"))
+		skip("there is no /sbin/request-key");
+	if (!exists(HANDLER)) {
+		EXPECT_OK(sys(mount("test", "/etc/request-key.d", "tmpfs", 0, NULL)));
+		EXPECT_OK(run("mkfifo " HANDLER "; echo 'create deepcover * * /bin/sh " HANDLER
+			      "' >/etc/request-key.d/deepcover.conf"));
+	}
+	if (!spawn()) {
+		EXPECT_OK(sys(keyctl_link(KEY_SPEC_USER_KEYRING, KEY_SPEC_PROCESS_KEYRING)));
+		request_key("deepcover", name, "", KEY_SPEC_USER_KEYRING);
+		exit(EXIT_SUCCESS);
+	}
+	while ((key = keyctl_search(KEY_SPEC_USER_KEYRING, "deepcover", name, 0)) < 0)
+		keep_waiting(&steps, "the request");
+	return key;
+}
+
+static void finish_key(const char *command)
+{
+	EXPECT_OK(file_put(HANDLER, str("/bin/keyctl %s 0", command)));
+}
+
+TEST(binding_waits_for_a_key_under_construction)
+{
+	struct chip *chip = ds28e39_add("");
+	const char *name = str("test-%d", getpid());
+	key_serial_t key = start_key(name);
+	pid_t binder = spawn();
+
+	if (!binder)
+		exit(-attr_put(chip, "key", name));
+	sleep(1);
+	EXPECT_STR("", attr_get(chip, "key"));
+	finish_key(str("instantiate %d '%s'", key, device_payload(chip)));
+	EXPECT_OK(reap(binder));
+	EXPECT_STR("1", attr_get(chip, "authentic"));
+}
+
+TEST(waiting_for_a_key_holds_up_nobody)
+{
+	struct chip *chip = ds28e39_genuine("");
+	key_serial_t key = start_key(str("test-%d", getpid()));
+	pid_t waiter = spawn();
+
+	if (!waiter)
+		exit(-verdict(chip, key));
+	sleep(1);
+	alarm(60);
+	EXPECT_STR("1", attr_get(chip, "authentic"));
+
+	/* The handler's choice of error must not pass for a verdict. */
+	finish_key(str("reject %d 60 rejected", key));
+	EXPECT_EQ(ENOKEY, WEXITSTATUS(reap(waiter)));
 }

@@ -118,6 +118,27 @@ other_sessions() {
 	expect_file "$DEV/authentic" 0
 }
 
+# after_sudo COMMAND...: runs it as root in the session of a user whose $KEY trusts no chip.
+after_sudo() {
+	# shellcheck disable=SC2016
+	keyctl session - sh -ec '
+		setpriv --reuid 65534 keyctl add deepcover "$0" "$1" @s >/dev/null
+		keyctl chown @s 65534
+		shift
+		exec "$@"' "$KEY" "device $POINT" "$@"
+}
+
+inherited_session() {
+	certified_chip
+	expect_status 0 after_sudo deepcover auth "$NAME" --key "$KEY"
+	expect_status 0 after_sudo tee "$DEV/key" <<<"$KEY"
+	expect_file "$DEV/authentic" 1
+
+	KEY+=-theirs
+	expect_status 3 after_sudo deepcover auth "$NAME" --key "$KEY"
+	expect_in "$ERR" "no key is named"
+}
+
 revoked() {
 	certified_chip
 	put "$DEV/key" "$KEY"
@@ -129,4 +150,4 @@ revoked() {
 }
 
 run_cases public_key_files payloads certificate_options wrong_files malformed_payloads \
-	other_sessions revoked
+	other_sessions inherited_session revoked
