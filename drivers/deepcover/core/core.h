@@ -59,7 +59,8 @@ struct deepcover_ticket {
  * @pages: the directory pages/
  * @last_page: the last directory in it, which leads to the others
  * @nvmem: the memory as an nvmem device, or NULL
- * @hwrng: registered if its name is set
+ * @hwrng: the random number generator
+ * @hwrng_ready: it has been registered
  * @gpio: the PIO as a gpiochip, or NULL
  */
 struct deepcover_device {
@@ -75,6 +76,7 @@ struct deepcover_device {
 	struct deepcover_page *last_page;
 	struct nvmem_device *nvmem;
 	struct hwrng hwrng;
+	bool hwrng_ready;
 	struct gpio_chip *gpio;
 };
 

@@ -1,12 +1,58 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A chip's random number generator as an hwrng */
+/*
+ * A chip's random number generator as an hwrng.
+ *
+ * Anyone can plug in a chip, and its bytes come without proof. The hwrng core
+ * and rngd both feed the pool that challenges come from, so a chip serves
+ * nobody until root has chosen it by name.
+ */
 
 #include <linux/minmax.h>
+#include <linux/mutex.h>
 #include <linux/sched.h>
 #include <linux/string.h>
 
 #include "../compat.h"
 #include "core.h"
+
+static int deepcover_hwrng_refuse(struct hwrng *rng, void *data, size_t max, bool wait)
+{
+	return -ENODEV;
+}
+
+/*
+ * Left to itself, the hwrng core uses the first generator of the best quality,
+ * however poor that is. This one comes before the first chip and goes after the last.
+ */
+static struct hwrng deepcover_hwrng_none = {
+	.name = "deepcover-none",
+	.read = deepcover_hwrng_refuse,
+	.quality = DEEPCOVER_HWRNG_QUALITY,
+};
+
+static unsigned int deepcover_hwrng_count;
+static DEFINE_MUTEX(deepcover_hwrng_lock);	/* guards the count */
+
+static int deepcover_hwrng_none_get(void)
+{
+	int ret = 0;
+
+	mutex_lock(&deepcover_hwrng_lock);
+	if (!deepcover_hwrng_count)
+		ret = hwrng_register(&deepcover_hwrng_none);
+	if (!ret)
+		deepcover_hwrng_count++;
+	mutex_unlock(&deepcover_hwrng_lock);
+	return ret;
+}
+
+static void deepcover_hwrng_none_put(void)
+{
+	mutex_lock(&deepcover_hwrng_lock);
+	if (!--deepcover_hwrng_count)
+		hwrng_unregister(&deepcover_hwrng_none);
+	mutex_unlock(&deepcover_hwrng_lock);
+}
 
 static int deepcover_hwrng_read(struct hwrng *rng, void *data, size_t max, bool wait)
 {
@@ -15,11 +61,10 @@ static int deepcover_hwrng_read(struct hwrng *rng, void *data, size_t max, bool 
 	int ret;
 
 	/*
-	 * The hwrng core's thread feeds the pool that challenges come from.
-	 * Anyone can plug in a chip, so it gets nothing; nor does it then keep
-	 * an idle bus busy.
+	 * The hwrng core's thread would keep an idle bus busy, and older kernels
+	 * take a sample for the pool from every generator that registers.
 	 */
-	if (current->flags & PF_KTHREAD)
+	if (current->flags & PF_KTHREAD || !READ_ONCE(dcdev->hwrng_ready))
 		return 0;
 
 	ret = deepcover_call(dcdev, DEEPCOVER_IOC_RANDOM, &req);
@@ -37,18 +82,28 @@ int deepcover_hwrng_add(struct deepcover_device *dcdev)
 	if (!IS_REACHABLE(CONFIG_HW_RANDOM) || !(dcdev->info.features & DEEPCOVER_FEATURE_RANDOM))
 		return 0;
 
+	ret = deepcover_hwrng_none_get();
+	if (ret)
+		return ret;
+
 	dcdev->hwrng.name = dev_name(&dcdev->dev);
 	dcdev->hwrng.read = deepcover_hwrng_read;
 	dcdev->hwrng.quality = DEEPCOVER_HWRNG_QUALITY;
 
 	ret = hwrng_register(&dcdev->hwrng);
-	if (ret)
-		dcdev->hwrng.name = NULL;
-	return ret;
+	if (ret) {
+		deepcover_hwrng_none_put();
+		return ret;
+	}
+
+	WRITE_ONCE(dcdev->hwrng_ready, true);
+	return 0;
 }
 
 void deepcover_hwrng_del(struct deepcover_device *dcdev)
 {
-	if (IS_REACHABLE(CONFIG_HW_RANDOM) && dcdev->hwrng.name)
+	if (IS_REACHABLE(CONFIG_HW_RANDOM) && dcdev->hwrng_ready) {
 		hwrng_unregister(&dcdev->hwrng);
+		deepcover_hwrng_none_put();
+	}
 }

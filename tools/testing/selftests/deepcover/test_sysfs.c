@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include "lib/ds28e39.h"
+#include "lib/max66300.h"
 
 #define TRACING	"/sys/kernel/tracing/instances/deepcover-test/"
 
@@ -233,9 +234,51 @@ TEST(hwrng_does_not_feed_the_kernel)
 	EXPECT_EQ(0, sim_number(chip, "other_commands"));
 }
 
+static void expect_no_chip_at_dev_hwrng(void)
+{
+	int fd = must_open("/dev/hwrng", O_RDONLY);
+	u8 bytes[256];
+
+	/* The hwrng core may have some bytes left from the last generator that was chosen. */
+	EXPECT(read(fd, bytes, sizeof(bytes)) < (long)sizeof(bytes));
+	EXPECT_EQ(-ENODEV, sys(read(fd, bytes, sizeof(bytes))));
+	EXPECT_STR("deepcover-none", file_get(HWRNG_CURRENT));
+}
+
+TEST(hwrng_serves_only_once_chosen)
+{
+	struct chip *first, *second;
+
+	if (strcmp("none", file_get(HWRNG_CURRENT)))
+		skip("this machine has a generator of its own");
+	first = ds28e39_add("");
+	second = ds28e39_add("");
+	expect_no_chip_at_dev_hwrng();
+
+	/* The choice does not pass to another chip. */
+	select_hwrng(first);
+	sim_set(first, "live", "0");
+	expect_no_chip_at_dev_hwrng();
+
+	sim_set(second, "live", "0");
+	EXPECT_STR("none", file_get(HWRNG_CURRENT));
+}
+
 static void stop_tracing(void)
 {
 	rmdir(TRACING);
+}
+
+/* On SPI, the reader is probed by the process that makes it live. */
+TEST(hwrng_is_not_read_on_arrival)
+{
+	EXPECT_OK(sys(mkdir(TRACING, 0700)));
+	atexit(stop_tracing);
+	EXPECT_OK(file_put(TRACING "events/deepcover/deepcover_call/enable", "1"));
+	max66300_on_spi = true;
+	max66300_start("");
+	EXPECT(strstr(file_get(TRACING "trace"), " scan result=0"));
+	EXPECT(!strstr(file_get(TRACING "trace"), " random "));
 }
 
 TEST(tracepoints)
