@@ -83,7 +83,13 @@ static int set_attribute(const struct item *item, const char *name, const char *
 		return fail(STATUS_FAILED, "the I2C address is taken on that bus; set another");
 	case EDESTADDRREQ:
 		return fail(STATUS_USAGE, "a simulated %s needs reader=DEVICE", item->type);
+	case EXDEV:
+		return fail(STATUS_USAGE, "the bus has another master or i2c_khz, or no channel %s",
+			    item->channel);
 	case ENODEV:
+		if (*item->master)
+			return fail(STATUS_FAILED, "this kernel has no driver for master=%s",
+				    item->master);
 		return fail(STATUS_FAILED, "no driver is there for the %s; load its module",
 			    item->type);
 	default:
@@ -198,7 +204,7 @@ static bool zero_id_is_free(const struct item *item)
 
 	if (!item->present || !reads_as(item->dir, "awake", "0") || !w1_has_node(item, "", true))
 		return true;
-	return item_search(is_live_on, item->bus, &neighbour) &&
+	return item_search(is_live_beside, item, &neighbour) &&
 	       w1_has_node(item, neighbour.bus_device, true);
 }
 
@@ -255,7 +261,7 @@ static bool is_twin(const struct item *item, const void *key)
 
 	if (strcmp(item->id, other->id))
 		return false;
-	return is_live_on(item, other->bus) ||
+	return is_live_beside(item, other) ||
 	       (*item->bus_device && item->present && *item->reader &&
 		!strcmp(item->reader, other->reader));
 }
@@ -333,7 +339,7 @@ static bool is_offline_only(const char *setting)
 {
 	static const char *const prefixes[] = {
 		"id=", "bus=", "address=", "client=", "reader=", "transport=", "gpios=",
-		"block_size=", "block_count=", NULL
+		"block_size=", "block_count=", "master=", "i2c_khz=", "channel=", NULL
 	};
 
 	for (const char *const *prefix = prefixes; *prefix; prefix++)
@@ -418,6 +424,7 @@ const struct command cmd_sim_add = {
 		"ds28e39, max66242, max66300, and the tags max66240 and iso15693.\n"
 		"A max66020 needs a kernel with NFC; its device is the adapter that it lies on.\n"
 		"Attributes include id, manufacturer_id, memory, private_key, secret and bus.\n"
+		"master=ds2484, ds2482-800, gpio or uart puts a ds28e39 behind that 1-Wire master.\n"
 		"reader=DEVICE puts a tag or a max66242 in that reader's field.\n"
 		"--no-wait is for a chip that no driver will take: it prints the chip's name.\n",
 	.min_args = 1,

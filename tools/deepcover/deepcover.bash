@@ -42,7 +42,7 @@ _deepcover_argument() {
 	case $1:$2 in
 	keygen:1) _deepcover_offer -W "authority master secret" ;;
 	keygen:2 | "key add:2" | provision:2 | secret:2 | verify:1 | attach:1) _deepcover_files ;;
-	"sim add:1") _deepcover_offer -W "ds28e39 max66242 max66240 max66300 max66020 iso15693 ds2401" ;;
+	"sim add:1") _deepcover_offer -W "ds28e39 max66242 max66240 max66300 max66020 iso15693 ds2401 ds2415" ;;
 	disable:1) _deepcover_devices id ;;
 	"key add:1") _deepcover_keys ;;
 	"fob protect:1")

@@ -14,6 +14,8 @@
 struct item {
 	char dir[PATH_SIZE];
 	char type[NAME_SIZE], name[NAME_SIZE], bus[NAME_SIZE], bus_device[NAME_SIZE];
+	/* Empty but on 1-Wire, where the buses of a bridge share a name */
+	char master[NAME_SIZE], channel[NAME_SIZE];
 	char id[HEX_SIZE(DEEPCOVER_ID_SIZE)];
 	/* For a tag, the name of the reader in whose field it lies */
 	char reader[NAME_SIZE];
@@ -26,7 +28,7 @@ int lock_simulator(void);
 bool item_load(struct item *item);
 int item_search(bool (*match)(const struct item *item, const void *key), const void *key,
 		struct item *found);
-bool is_live_on(const struct item *item, const void *bus);
+bool is_live_beside(const struct item *item, const void *other);
 bool device_search(bool (*match)(const struct item *item, const void *device),
 		   const struct item *item, struct device_entry *found);
 bool reader_device(const struct item *tag, struct device_entry *found);

@@ -45,6 +45,9 @@ bool item_load(struct item *item)
 	item->present = reads_as(item->dir, "present", "1");
 	if (read_attribute(item->dir, "reader", item->reader, sizeof(item->reader)))
 		*item->reader = '\0';
+	if (read_attribute(item->dir, "master", item->master, sizeof(item->master)) ||
+	    read_attribute(item->dir, "channel", item->channel, sizeof(item->channel)))
+		*item->master = *item->channel = '\0';
 	return sscanf(item->dir, SIM_DIR "/%31[^/]/%31[^/]", item->type, item->name) == 2 &&
 	       !read_attribute(item->dir, "id", item->id, sizeof(item->id)) &&
 	       !read_attribute(item->dir, "bus", item->bus, sizeof(item->bus)) &&
@@ -82,9 +85,12 @@ static bool uses_name(const struct item *item, const void *name)
 	return !strcmp(item->name, name) || !strcmp(item->bus, name) || !strcmp(item->reader, name);
 }
 
-bool is_live_on(const struct item *item, const void *bus)
+bool is_live_beside(const struct item *item, const void *key)
 {
-	return *item->bus_device && !strcmp(item->bus, bus);
+	const struct item *other = key;
+
+	return *item->bus_device && !strcmp(item->bus, other->bus) &&
+	       !strcmp(item->channel, other->channel);
 }
 
 static bool is_below(const struct device_entry *entry, const char *ancestor)

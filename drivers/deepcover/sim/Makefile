@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# The conditions here are those of the list in types.c.
+# The conditions here are those of the lists in types.c and w1-bus.c.
 
 obj-$(CONFIG_DEEPCOVER_SIM) += deepcover-sim.o
 deepcover-sim-y := attr.o bus.o chip.o fault.o types.o
@@ -22,7 +22,10 @@ always-y += max66020.o nfc-reader.o
 endif
 
 ifneq ($(CONFIG_W1),)
-deepcover-sim-y += w1-master.o w1-slave.o ds2401.o
+deepcover-sim-y += w1-bus.o w1-plain.o w1-slave.o w1-wire.o ds2401.o ds2415.o
+deepcover-sim-$(if $(CONFIG_W1_MASTER_DS2482),y) += w1-bridge.o
+deepcover-sim-$(if $(CONFIG_W1_MASTER_GPIO),$(CONFIG_GPIOLIB)) += w1-pin.o
+deepcover-sim-$(if $(CONFIG_W1_MASTER_UART),y) += w1-serial.o
 endif
 
 ifneq ($(and $(CONFIG_W1),$(CONFIG_CRC16),$(CONFIG_CRYPTO_ECC)),)

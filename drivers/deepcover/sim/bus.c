@@ -33,7 +33,8 @@ int dcsim_bus_join(struct dcsim_port *port, const struct dcsim_bus_type *type, c
 	int ret;
 
 	list_for_each_entry(bus, &dcsim_buses, node) {
-		if (bus->type == type && !strcmp(bus->name, name)) {
+		if (bus->type == type && !strcmp(bus->name, name) &&
+		    bus->channel == port->channel) {
 			dcsim_port_link(port, bus);
 			return 0;
 		}
@@ -44,6 +45,7 @@ int dcsim_bus_join(struct dcsim_port *port, const struct dcsim_bus_type *type, c
 		return -ENOMEM;
 	bus->type = type;
 	strscpy(bus->name, name, sizeof(bus->name));
+	bus->channel = port->channel;
 	INIT_LIST_HEAD(&bus->ports);
 
 	dcsim_port_link(port, bus);

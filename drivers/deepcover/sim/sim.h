@@ -57,9 +57,10 @@ struct dcsim_glitch {
 	bool drop, stuck_low, stuck_high;
 };
 
-/* A chip's connection to one bus */
+/* A chip's connection to one bus. The channel tells apart the buses of one name. */
 struct dcsim_port {
 	struct dcsim_chip *chip;
+	u32 channel;
 	struct dcsim_bus *bus;
 	struct list_head node;
 };
@@ -126,6 +127,7 @@ struct dcsim_bus {
 	struct list_head node;
 	struct list_head ports;
 	char name[DCSIM_NAME_SIZE];
+	u32 channel;
 	char device[DCSIM_NAME_SIZE];
 	/* When the traffic so far will have ended */
 	ktime_t clock;
@@ -134,6 +136,7 @@ struct dcsim_bus {
 /* types.c */
 extern struct device *dcsim_root;
 extern const struct dcsim_type dcsim_ds2401_type;
+extern const struct dcsim_type dcsim_ds2415_type;
 extern const struct dcsim_type dcsim_ds28e39_type;
 extern const struct dcsim_type dcsim_iso15693_type;
 extern const struct dcsim_type dcsim_max66020_type;

@@ -12,6 +12,7 @@
 static const struct dcsim_type *const dcsim_types[] = {
 #if IS_ENABLED(CONFIG_W1)
 	&dcsim_ds2401_type,
+	&dcsim_ds2415_type,
 #endif
 #if IS_ENABLED(CONFIG_W1) && IS_ENABLED(CONFIG_CRC16) && IS_ENABLED(CONFIG_CRYPTO_ECC)
 	&dcsim_ds28e39_type,

@@ -145,14 +145,17 @@ remove_chip() {
 }
 
 # new_chip TYPE [ATTRIBUTE=VALUE...]: sets $CHIP to the configfs directory of a
-# chip that is not live yet, and goes with the case.
+# chip that is not live yet, and goes with the case. A 1-Wire chip first gets the
+# settings in $W1_SETTINGS, unless its own name a master.
 new_chip() {
-	local setting
+	local setting defaults=()
 
 	CHIP=$SIM/$1/test-$BASHPID-$((++chip_count))
 	mkdir "$CHIP"
 	defer remove_chip "$CHIP"
-	for setting in "${@:2}"; do
+	[[ ! ${W1_SETTINGS-} || ! -e $CHIP/master || $* == *master=* ]] ||
+		read -ra defaults <<<"$W1_SETTINGS"
+	for setting in "${defaults[@]}" "${@:2}"; do
 		put "$CHIP/${setting%%=*}" "${setting#*=}"
 	done
 }

@@ -57,7 +57,8 @@ values_read_back() {
 	[[ $(<"$CHIP/id") == 4d* ]]
 	for setting in id=$ID bus=shared manufacturer_id=12ab device_version=0000 counter=131071 \
 		protection=01021415080202 noise=400 seed=4294967295 stuck=22 stuck=00 stuck=none \
-		time_percent=250 pullup=arm awake=1 present=0 'fault=flip at=3 every=2 value=128'; do
+		time_percent=250 pullup=arm awake=1 present=0 'fault=flip at=3 every=2 value=128' \
+		pullup=resistor master=ds2482-800 i2c_khz=100 channel=7; do
 		put "$CHIP/${setting%%=*}" "${setting#*=}"
 		expect_file "$CHIP/${setting%%=*}" "${setting#*=}"
 	done
@@ -76,7 +77,8 @@ bad_values_change_nothing() {
 		"EINVAL protection 06" "EINVAL protection 08" "EINVAL protection 00000000080200" \
 		"EINVAL noise -1" "ERANGE time_percent 0" "ERANGE live 2" "EINVAL stuck 55" \
 		"EINVAL pullup strong" "EINVAL fault melt" "EINVAL fault flip,at" "EINVAL fault" \
-		"ERANGE fault flip,value=256" "EINVAL bus"; do
+		"ERANGE fault flip,value=256" "EINVAL bus" "EINVAL master ds2480" \
+		"EINVAL i2c_khz 200" "ERANGE channel 8"; do
 		read -r errno name value <<<"$row"
 		before=$(<"$CHIP/$name")
 		expect_errno "$errno" "$CHIP/$name" "$value"
@@ -136,8 +138,9 @@ search_finds_each_chip_of_a_bus() {
 	expect_file "$DEV/id" $ID
 }
 
-faults_strike_the_chosen_byte() {
-	add_bystander
+# strike_bytes MASTER
+strike_bytes() {
+	add_bystander master="$1"
 	put "$CHIP/fault" "flip at=2 value=0x81"
 	put "$W1/$(<"$CHIP/bus_device")/w1_master_search" -1
 	sleep 0.2
@@ -158,6 +161,36 @@ faults_strike_the_chosen_byte() {
 	expect_file "$CHIP/present" 1
 	wire 1
 	expect_file "$CHIP/present" 0
+	remove_chip "$CHIP"
+}
+
+faults_strike_the_chosen_byte() {
+	strike_bytes plain
+	strike_bytes ds2484
+	[[ $DEEPCOVER_KERNEL != uml* ]] || strike_bytes gpio
+}
+
+a_clock_answers_66h() {
+	add_bystander bus=a
+	put "$W1/$(<"$CHIP/bus_device")/w1_master_search" 0
+	new_chip ds2415 bus=a live=1
+	printf '\x66' >$RW
+	[[ $(wire 10) =~ ^(0c.{8})(.*)$ ]]
+	expect_equal "${BASH_REMATCH[1]}" "${BASH_REMATCH[2]}"
+}
+
+a_busy_bridge_refuses_commands() {
+	local adapter
+
+	add_bystander master=ds2484
+	put "$W1/$(<"$CHIP/bus_device")/w1_master_search" 0
+	sleep 1
+	adapter=$(echo /sys/bus/i2c/drivers/ds2482/*-0018)
+	adapter=${adapter##*/}
+	set -- i2ctransfer -f -y "${adapter%-*}" w2@0x18 0xa5 0xff
+	expect_output 0x01 "$@" r1
+	sleep 0.1
+	expect_status 1 "$@" w2 0xa5 0xff
 }
 
 noise_follows_its_seed() {
@@ -255,6 +288,29 @@ tool_removes_one_chip_of_a_bus() {
 	sim_add ds28e39 id=$ID
 }
 
+tool_fills_a_bridge() {
+	local first words
+
+	sim_add ds28e39 bus=a master=ds2482-800 i2c_khz=100 channel=2
+	first=$NAME
+	sim_add ds28e39 bus=a channel=5
+	expect_equal 8 "$(count "$W1"/w1_bus_master*)"
+	expect_output w1_bus_master3 deepcover sim get "$first" bus_device
+	expect_output w1_bus_master6 deepcover sim get "$NAME" bus_device
+	expect_output 100 deepcover sim get "$NAME" i2c_khz
+	expect_status 2 deepcover sim set "$NAME" seed=1 channel=1
+	expect_output 0 deepcover sim get "$NAME" seed
+	for words in "bus=a master=ds2484" "master=ds2484 channel=1"; do
+		# shellcheck disable=SC2086
+		expect_status 2 deepcover sim add ds28e39 $words
+	done
+
+	deepcover sim remove "$first"
+	expect_status 0 deepcover read "$NAME" 0
+	deepcover sim remove "$NAME"
+	expect_no_chips
+}
+
 tool_adds_take_turns() {
 	local n
 
@@ -269,5 +325,6 @@ tool_adds_take_turns() {
 run_cases values_read_back bad_values_change_nothing memory_keeps_the_counter \
 	public_key_follows_or_lies an_id_is_live_once search_finds_each_chip_of_a_bus \
 	faults_strike_the_chosen_byte noise_follows_its_seed swap_plugs_in_the_twin \
+	a_clock_answers_66h a_busy_bridge_refuses_commands tool_fills_a_bridge \
 	power_is_needed tool_round_trip tool_refuses_bad_input \
 	tool_handles_chips_that_do_not_bind tool_removes_one_chip_of_a_bus tool_adds_take_turns

@@ -7,21 +7,35 @@
 static struct chip *watched;
 static const char *watched_state;
 
-struct chip *chip_new(const char *type, const char *settings)
+static void apply(struct chip *chip, const char *settings)
 {
-	struct chip *chip = calloc(1, sizeof(*chip));
 	char *rest = strdup(settings), *value;
-	static int count;
 
-	EXPECT(chip && rest);
-	chip->sim = str("/sys/kernel/config/deepcover-sim/%s/test-%d-%d", type, getpid(), count++);
-	chip->fd = -1;
-	EXPECT_OK(sys(mkdir(chip->sim, 0755)));
+	EXPECT(rest);
 	while ((value = strtok_r(NULL, " ", &rest))) {
 		const char *attribute = strsep(&value, "=");
 
 		sim_set(chip, attribute, value);
 	}
+}
+
+static bool on_w1(struct chip *chip)
+{
+	return exists(str("%s/master", chip->sim));
+}
+
+struct chip *chip_new(const char *type, const char *settings)
+{
+	struct chip *chip = calloc(1, sizeof(*chip));
+	static int count;
+
+	EXPECT(chip);
+	chip->sim = str("/sys/kernel/config/deepcover-sim/%s/test-%d-%d", type, getpid(), count++);
+	chip->fd = -1;
+	EXPECT_OK(sys(mkdir(chip->sim, 0755)));
+	if (getenv("W1_SETTINGS") && on_w1(chip) && !strstr(settings, "master="))
+		apply(chip, getenv("W1_SETTINGS"));
+	apply(chip, settings);
 	unhex(chip->id, sizeof(chip->id), sim_get(chip, "id"));
 	return chip;
 }
@@ -53,6 +67,25 @@ const char *w1_path(struct chip *chip, const char *file)
 void w1_search(struct chip *chip)
 {
 	EXPECT_OK(file_put(w1_path(chip, "w1_master_search"), "-1"));
+}
+
+const char *w1_channel_path(struct chip *chip, int channel, const char *file)
+{
+	long own = atol(sim_get(chip, "bus_device") + strlen("w1_bus_master"));
+
+	return str("/sys/bus/w1/devices/w1_bus_master%ld/%s",
+		   own - sim_number(chip, "channel") + channel, file);
+}
+
+/* As the manual advises, since their searches would end the chip's strong pull-up */
+static void quiet_other_channels(struct chip *chip)
+{
+	if (!on_w1(chip) || strcmp(sim_get(chip, "master"), "ds2482-800"))
+		return;
+	for (int i = 0; i < 8; i++) {
+		if (i != sim_number(chip, "channel"))
+			EXPECT_OK(file_put(w1_channel_path(chip, i, "w1_master_search"), "0"));
+	}
 }
 
 void chip_wait(struct chip *chip)
@@ -92,6 +125,8 @@ void sim_set(struct chip *chip, const char *attribute, const char *value)
 
 	if (error)
 		fail("the simulator refuses %s=%s: %s", attribute, value, strerror(-error));
+	if (!strcmp(attribute, "live") && !strcmp(value, "1"))
+		quiet_other_channels(chip);
 }
 
 const char *sim_get(struct chip *chip, const char *attribute)

@@ -19,7 +19,10 @@ struct chip {
 	u8 id[DEEPCOVER_ID_SIZE];
 };
 
-/* @settings is "attribute=value ...". The chip is not live yet. */
+/*
+ * @settings is "attribute=value ...". The chip is not live yet. A 1-Wire chip first gets
+ * those in the variable W1_SETTINGS, unless its own name a master.
+ */
 struct chip *chip_new(const char *type, const char *settings);
 /* The deepcoverN that the chip has now, or NULL */
 const char *chip_find(struct chip *chip);
@@ -29,6 +32,8 @@ void chip_wait(struct chip *chip);
 struct chip *chip_start(struct chip *chip);
 /* A file of the chip's bus master, which must be a 1-Wire one */
 const char *w1_path(struct chip *chip, const char *file);
+/* The same for any channel of the chip's DS2482-800. Only the chip's own is searched. */
+const char *w1_channel_path(struct chip *chip, int channel, const char *file);
 /* Has the master search now, and not only every ten seconds. */
 void w1_search(struct chip *chip);
 
