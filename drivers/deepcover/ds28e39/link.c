@@ -14,6 +14,11 @@
 #define DS28E39_RELEASE		0xaa
 #define DS28E39_ATTEMPTS	5
 #define DS28E39_WAKE_ATTEMPTS	3
+/* Eight of the longest slots that 1-Wire allows */
+#define DS28E39_BYTE_US		(8 * 120)
+
+typedef int ds28e39_select_fn(struct ds28e39 *ds);
+typedef int ds28e39_talk_fn(struct ds28e39 *ds, const struct ds28e39_frame *frame);
 
 static unsigned int wait_percent = 100;
 
@@ -34,11 +39,45 @@ static bool ds28e39_crc_matches(const u8 *buf, size_t len, const u8 *crc)
 	return (crc16(0, buf, len) ^ 0xffff) == get_unaligned_le16(crc);
 }
 
+/* w1_reset_select_slave() skips the ID if it knows of one slave, whatever is there. */
+static int ds28e39_select_own(struct ds28e39 *ds)
+{
+	w1_write_8(ds->sl->master, W1_MATCH_ROM);
+	w1_write_block(ds->sl->master, ds->chip.info.id, DEEPCOVER_ID_SIZE);
+	return 0;
+}
+
+static int ds28e39_select_all(struct ds28e39 *ds)
+{
+	w1_write_8(ds->sl->master, W1_SKIP_ROM);
+	return 0;
+}
+
+/* Match ROM may not take the zero ID. A search finds it, and selects what it ends on. */
+static int ds28e39_select_fresh(struct ds28e39 *ds)
+{
+	u8 id[DEEPCOVER_ID_SIZE] = { ds->chip.info.id[0] };
+	unsigned int i;
+
+	id[DEEPCOVER_ID_SIZE - 1] = w1_calc_crc8(id, DEEPCOVER_ID_SIZE - 1);
+
+	w1_write_8(ds->sl->master, W1_SEARCH);
+	for (i = 0; i < BITS_PER_TYPE(id); i++) {
+		bool bit = id[i / 8] & BIT(i % 8);
+
+		/* The chips that have this bit pull down the first slot for 0, the second for 1. */
+		if (w1_triplet(ds->sl->master, bit) & BIT(bit))
+			return -ENODEV;
+	}
+	return 0;
+}
+
 /*
- * Sends the request to the chip @id, or to all for NULL, and checks its echo.
- * The chip does nothing before the release byte, so a failure here is harmless.
+ * Sends the request to the chips that @select picks, and checks its echo.
+ * A chip does nothing before the release byte, so a failure here is harmless.
  */
-static int ds28e39_request(struct ds28e39 *ds, const u8 *id, const struct ds28e39_frame *frame)
+static int ds28e39_request(struct ds28e39 *ds, ds28e39_select_fn *select,
+			   const struct ds28e39_frame *frame)
 {
 	struct w1_master *master = ds->sl->master;
 	unsigned int len = 2 + frame->request_len;
@@ -46,13 +85,9 @@ static int ds28e39_request(struct ds28e39 *ds, const u8 *id, const struct ds28e3
 	u8 crc[2] = { 0xff, 0xff };
 	int ret;
 
-	if (w1_reset_bus(master))
-		return -ETIMEDOUT;
-
-	/* w1_reset_select_slave() skips the ID if it knows of one slave, whatever is there. */
-	w1_write_8(master, id ? W1_MATCH_ROM : W1_SKIP_ROM);
-	if (id)
-		w1_write_block(master, id, DEEPCOVER_ID_SIZE);
+	ret = w1_reset_bus(master) ? -ETIMEDOUT : select(ds);
+	if (ret)
+		return ret;
 
 	buf[0] = DS28E39_COMMAND_START;
 	buf[1] = frame->request_len;
@@ -73,20 +108,21 @@ static int ds28e39_request(struct ds28e39 *ds, const u8 *id, const struct ds28e3
 static void ds28e39_release(struct ds28e39 *ds, unsigned int wait_ms)
 {
 	unsigned int ms = DIV_ROUND_UP(wait_ms * READ_ONCE(wait_percent), 100);
+	unsigned long us = ms * USEC_PER_MSEC + DS28E39_BYTE_US;
 	ktime_t start = ktime_get();
 
 	w1_next_pullup(ds->sl->master, ms);
 	w1_write_8(ds->sl->master, DS28E39_RELEASE);
 
 	/*
-	 * Most masters wait there; a DS2482 returns at once and pulls up until
-	 * the next bus activity. Remember that, since on another occasion being
-	 * preempted could look like having waited.
+	 * Most masters wait there. A DS2482 returns before the byte is even on the
+	 * wire, and pulls up until the next bus activity. Remember that, since on
+	 * another occasion being preempted could look like having waited.
 	 */
 	if (ktime_ms_delta(ktime_get(), start) < ms)
 		ds->master_returns_early = true;
 	if (ds->master_returns_early)
-		usleep_range(ms * USEC_PER_MSEC, ms * USEC_PER_MSEC + 100);
+		usleep_range(us, us + 100);
 }
 
 /* Returns the length of the reply. */
@@ -112,13 +148,89 @@ static int ds28e39_reply(struct ds28e39 *ds, const struct ds28e39_frame *frame)
 	return len;
 }
 
+struct ds28e39_turn {
+	struct work_struct work;
+	struct ds28e39 *ds;
+	ds28e39_talk_fn *talk;
+	const struct ds28e39_frame *frame;
+	int ret;
+};
+
+static void ds28e39_turn_work(struct work_struct *work)
+{
+	struct ds28e39_turn *turn = container_of(work, struct ds28e39_turn, work);
+
+	turn->ret = turn->talk(turn->ds, turn->frame);
+}
+
+/*
+ * Runs @talk with the bus to itself. Some masters, such as w1-uart, drop a bit if the
+ * calling task has a signal. Blocking signals would leave SIGKILL, a stop and the freezer,
+ * so a worker does the talking.
+ */
+static int ds28e39_take_turn(struct ds28e39 *ds, ds28e39_talk_fn *talk,
+			     const struct ds28e39_frame *frame)
+{
+	struct ds28e39_turn turn = { .ds = ds, .talk = talk, .frame = frame };
+	struct w1_master *master = ds->sl->master;
+
+	if (mutex_lock_killable(&master->bus_mutex))
+		return -EINTR;
+
+	INIT_WORK_ONSTACK(&turn.work, ds28e39_turn_work);
+	queue_work(system_dfl_wq, &turn.work);
+	flush_work(&turn.work);
+	destroy_work_on_stack(&turn.work);
+
+	mutex_unlock(&master->bus_mutex);
+	return turn.ret;
+}
+
+/* Returns -ENOLINK if a chip took the command and fell silent, or else what the echo was worth. */
+static int ds28e39_rouse(struct ds28e39 *ds, ds28e39_select_fn *select,
+			 const struct ds28e39_frame *frame)
+{
+	int i, ret;
+
+	/* A first command's CRC may be wrong, so in the end go on regardless. */
+	for (i = 0; i < DS28E39_WAKE_ATTEMPTS; i++) {
+		ret = ds28e39_request(ds, select, frame);
+		if (ret == -ENODEV)
+			return ret;
+		if (!ret)
+			break;
+	}
+	ds28e39_release(ds, frame->wait_ms);
+
+	/* Several chips may answer at once, so only silence means anything. */
+	return ds28e39_reply(ds, frame) == -ENOLINK && ret != -ETIMEDOUT ? -ENOLINK : ret;
+}
+
+static int ds28e39_wake(struct ds28e39 *ds, const struct ds28e39_frame *frame)
+{
+	int ret;
+
+	ds->woken = true;
+
+	/* An empty bus gets no pull-up. */
+	if (w1_reset_bus(ds->sl->master))
+		return 0;
+
+	/* To a clock such as the DS2415, a request's first byte is a command to start talking. */
+	ret = ds28e39_rouse(ds, ds28e39_select_all, frame);
+	if (ret && ret != -ENOLINK)
+		ret = ds28e39_rouse(ds, ds28e39_select_fresh, frame);
+	return ret == -ENOLINK ? ret : 0;
+}
+
 /**
  * ds28e39_link_wake() - make each fresh chip on the bus load its ROM ID
  * @ds: any node on that bus
  *
  * A chip powers up with a serial number of zero, and keeps it until its first
  * command. The only documented way to reach it is Skip ROM, so the command is
- * one that is harmless to all who hear it.
+ * one that is harmless to all who hear it. If they talk over it, the fresh
+ * chips get it again alone.
  *
  * Return: -ENOLINK if a chip took the command and fell silent, -EINTR, or 0.
  */
@@ -131,50 +243,22 @@ int ds28e39_link_wake(struct ds28e39 *ds)
 		.request_len = sizeof(request),
 		.reply = reply,
 		.reply_max = sizeof(reply),
+		.wait_ms = DS28E39_T_RM,
 	};
-	struct w1_master *master = ds->sl->master;
-	int i, ret = 0;
 
-	if (mutex_lock_killable(&master->bus_mutex))
-		return -EINTR;
-
-	ds->woken = true;
-
-	/* An empty bus gets no pull-up. */
-	if (!w1_reset_bus(master)) {
-		/* A first command's CRC may be wrong, so in the end go on regardless. */
-		for (i = 0; i < DS28E39_WAKE_ATTEMPTS; i++) {
-			ret = ds28e39_request(ds, NULL, &frame);
-			if (!ret)
-				break;
-		}
-		ds28e39_release(ds, DS28E39_T_RM);
-
-		/* Several chips may answer at once, so only silence means anything. */
-		ret = ds28e39_reply(ds, &frame) == -ENOLINK && ret != -ETIMEDOUT ? -ENOLINK : 0;
-	}
-
-	mutex_unlock(&master->bus_mutex);
-	return ret;
+	return ds28e39_take_turn(ds, ds28e39_wake, &frame);
 }
 
 static int ds28e39_exchange(struct ds28e39 *ds, const struct ds28e39_frame *frame)
 {
-	struct w1_master *master = ds->sl->master;
-	int ret;
+	int ret = ds28e39_request(ds, ds28e39_select_own, frame);
 
-	if (mutex_lock_killable(&master->bus_mutex))
-		return -EINTR;
+	if (ret)
+		return ret;
 
-	ret = ds28e39_request(ds, ds->chip.info.id, frame);
-	if (!ret) {
-		ds28e39_release(ds, frame->wait_ms);
-		ret = ds28e39_reply(ds, frame);
-		ds->in_doubt = ret < 0;
-	}
-
-	mutex_unlock(&master->bus_mutex);
-	deepcover_trace_command(&ds->chip, frame->request[0], min(ret, 0));
+	ds28e39_release(ds, frame->wait_ms);
+	ret = ds28e39_reply(ds, frame);
+	ds->in_doubt = ret < 0;
 	return ret;
 }
 
@@ -197,7 +281,8 @@ int ds28e39_link_run(struct ds28e39 *ds, const struct ds28e39_frame *frame)
 		if (frame->needs_ram && ds->woken)
 			return -EAGAIN;
 
-		ret = ds28e39_exchange(ds, frame);
+		ret = ds28e39_take_turn(ds, ds28e39_exchange, frame);
+		deepcover_trace_command(&ds->chip, frame->request[0], min(ret, 0));
 		if (ret >= 0 || ret == -EINTR || (frame->once && ds->in_doubt))
 			return ret;
 

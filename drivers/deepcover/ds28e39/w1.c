@@ -24,10 +24,16 @@
 static void ds28e39_register_families(struct work_struct *work);
 static DECLARE_WORK(ds28e39_register_work, ds28e39_register_families);
 
+/* The work is frozen with the tasks, since the master may sit on a bus that suspends. */
+static void ds28e39_queue_work(struct ds28e39 *ds)
+{
+	queue_delayed_work(system_freezable_wq, &ds->work, msecs_to_jiffies(ds->delay_ms));
+}
+
 static void ds28e39_repeat_work(struct ds28e39 *ds)
 {
 	ds->delay_ms = clamp(2 * ds->delay_ms, DS28E39_DELAY_FIRST_MS, DS28E39_DELAY_LAST_MS);
-	queue_delayed_work(system_dfl_wq, &ds->work, msecs_to_jiffies(ds->delay_ms));
+	ds28e39_queue_work(ds);
 }
 
 /*
@@ -123,7 +129,7 @@ static int ds28e39_add_slave(struct w1_slave *sl)
 			ds->searcher = get_task_struct(sl->master->thread);
 	}
 
-	queue_delayed_work(system_dfl_wq, &ds->work, 0);
+	ds28e39_queue_work(ds);
 	return 0;
 }
 

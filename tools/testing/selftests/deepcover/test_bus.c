@@ -74,6 +74,39 @@ TEST(several_fresh_chips_look_like_one)
 	expect_device_count(ARRAY_SIZE(chips));
 }
 
+/* The w1 core refuses the second zero ID, with a stack trace that the rig knows. */
+TEST(fresh_chips_on_two_buses)
+{
+	struct chip *first = ds28e39_new("awake=0"), *second = ds28e39_new("awake=0");
+
+	sim_set(first, "live", "1");
+	sim_set(second, "live", "1");
+	expect_found(first);
+	expect_found(second);
+}
+
+/* A DS2415 takes the first byte of a request for a command of its own, and talks over the rest. */
+TEST(beside_a_clock)
+{
+	struct chip *clock = chip_new("ds2415", "bus=shared live=1");
+
+	for (int bad = 0; bad <= 1; bad++) {
+		struct chip *chip = ds28e39_new(str("id=%s0102030405a6 first_reply_bad=%d %s",
+						    bad ? "cd" : "4d", bad,
+						    "bus=shared awake=0 live=1"));
+		u8 data[PAGE];
+
+		context("first_reply_bad=%d", bad);
+		expect_found(chip);
+		sim_set(chip, "power_cycle", "1");
+		EXPECT_OK(page_read(chip, 2, data));
+		sim_set(chip, "present", "0");
+		EXPECT_EQ(-ETIMEDOUT, page_read(chip, 2, data));
+		EXPECT_EQ(0, sim_number(chip, "eeprom_writes"));
+	}
+	EXPECT(sim_number(clock, "commands") > 0);
+}
+
 TEST(hot_plug_while_the_zero_node_exists)
 {
 	struct chip *socket = empty_bus(), *second;
@@ -195,48 +228,26 @@ TEST(ds28e38_gets_only_read_status)
 	EXPECT_EQ(0, sim_number(e38, "key_generations"));
 }
 
-/* Each command that has its own wait */
-static void exercise(struct chip *chip)
-{
-	struct p256 *writer = authorize_writer(chip);
-	struct deepcover_signed_write request = write_request(chip, writer, 3, sim_page(chip, 2));
-	struct deepcover_random random = { .length = 64 };
-	struct deepcover_entropy_test test = {};
-	struct deepcover_disable disable = {};
-	const u8 counter[PAGE] = { 9 };
-
-	EXPECT_EQ(GENUINE, verdict(chip, 0));
-	EXPECT_OK(CALL(chip, RANDOM, &random));
-	EXPECT_OK(CALL(chip, ENTROPY_TEST, &test));
-	EXPECT_OK(protect(chip, 3, DEEPCOVER_PROT_AUTH));
-	EXPECT_OK(CALL(chip, SIGNED_WRITE, &request));
-	EXPECT_OK(page_write(chip, 4, counter));
-	EXPECT_OK(protect(chip, 4, DEEPCOVER_PROT_COUNTER));
-	EXPECT_OK(decrement(chip, 9));
-	memcpy(disable.id, chip->id, sizeof(disable.id));
-	EXPECT_OK(CALL(chip, DISABLE, &disable));
-	EXPECT_EQ(0, sim_number(chip, "brownouts"));
-}
-
 TEST(master_that_waits_out_the_pull_up)
 {
-	exercise(ds28e39_genuine("pullup=wait"));
+	ds28e39_exercise(ds28e39_genuine("master=plain pullup=wait"));
 }
 
 TEST(master_that_only_arms_the_pull_up)
 {
-	exercise(ds28e39_genuine("pullup=arm"));
+	ds28e39_exercise(ds28e39_genuine("master=plain pullup=arm"));
 }
 
 TEST(master_without_a_pull_up)
 {
 	struct chip *chip = ds28e39_genuine("");
+	const char *pullup = sim_get(chip, "pullup");
 
 	sim_set(chip, "pullup", "none");
 	EXPECT_STR("ENOLINK", attr_get(chip, "authentic"));
 	EXPECT_REFUSED(chip, -ENOLINK, protect(chip, 2, DEEPCOVER_PROT_WRITE));
 	EXPECT(sim_number(chip, "brownouts") > 0);
-	sim_set(chip, "pullup", "wait");
+	sim_set(chip, "pullup", pullup);
 	EXPECT_STR("1", attr_get(chip, "authentic"));
 }
 
@@ -255,5 +266,5 @@ TEST(slow_chip)
 	EXPECT_STR("1", attr_get(chip, "authentic"));
 
 	set_wait_percent("1000");
-	exercise(ds28e39_genuine("time_percent=1000 pullup=arm"));
+	ds28e39_exercise(ds28e39_genuine("master=plain time_percent=1000 pullup=arm"));
 }

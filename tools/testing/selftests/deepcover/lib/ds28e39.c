@@ -173,6 +173,28 @@ struct deepcover_signed_write write_request(struct chip *chip, struct p256 *writ
 	return request;
 }
 
+void ds28e39_exercise(struct chip *chip)
+{
+	struct p256 *writer = authorize_writer(chip);
+	struct deepcover_signed_write request = write_request(chip, writer, 3, sim_page(chip, 2));
+	struct deepcover_random random = { .length = 64 };
+	struct deepcover_entropy_test test = {};
+	struct deepcover_disable disable = {};
+	const u8 counter[PAGE] = { 9 };
+
+	EXPECT_EQ(GENUINE, verdict(chip, 0));
+	EXPECT_OK(CALL(chip, RANDOM, &random));
+	EXPECT_OK(CALL(chip, ENTROPY_TEST, &test));
+	EXPECT_OK(protect(chip, 3, DEEPCOVER_PROT_AUTH));
+	EXPECT_OK(CALL(chip, SIGNED_WRITE, &request));
+	EXPECT_OK(page_write(chip, 4, counter));
+	EXPECT_OK(protect(chip, 4, DEEPCOVER_PROT_COUNTER));
+	EXPECT_OK(decrement(chip, 9));
+	memcpy(disable.id, chip->id, sizeof(disable.id));
+	EXPECT_OK(CALL(chip, DISABLE, &disable));
+	EXPECT_EQ(0, sim_number(chip, "brownouts"));
+}
+
 static const char *old_wait_percent;
 static pid_t wait_percent_owner;
 

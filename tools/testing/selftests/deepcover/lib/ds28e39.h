@@ -50,6 +50,9 @@ void sign_write(struct chip *chip, struct p256 *writer, struct deepcover_signed_
 struct deepcover_signed_write write_request(struct chip *chip, struct p256 *writer,
 					    unsigned int page, const u8 *data);
 
+/* Runs each command that has its own wait on a genuine chip, which must not brown out. */
+void ds28e39_exercise(struct chip *chip);
+
 /* Sets the driver's parameter until the case ends. */
 void set_wait_percent(const char *value);
 
