@@ -34,6 +34,10 @@ void check_modules(struct check *check);
 void check_ecdsa(struct check *check, bool needed);
 void check_buses(struct check *check);
 
+/* check_w1.c */
+const char *w1_advice(const char *slave, int err);
+const char *w1_zero_id_advice(const char *slave, bool silent);
+
 /* check_chip.c */
 void check_chip(struct check *check, const struct device *dev, int32_t key);
 

@@ -22,7 +22,11 @@ static int call(const struct device *dev, unsigned long request, void *arg)
 static bool succeeded(struct check *check, const struct device *dev, int err, const char *action)
 {
 	const char *advice = driver_advice(err);
+	char slave[PATH_MAX];
 
+	snprintf(slave, sizeof(slave), CLASS_DIR "/%s/device", dev->entry.name);
+	if (dev->info.type == DEEPCOVER_TYPE_DS28E39)
+		advice = w1_advice(slave, err) ?: advice;
 	if (err == ETIMEDOUT && dev->info.features & DEEPCOVER_FEATURE_READER)
 		advice = "the reader is silent; check its power, clock, RESET, SLEEP and wiring";
 	if (err)

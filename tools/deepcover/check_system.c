@@ -155,17 +155,15 @@ static bool settles(const char *dir)
 	return false;
 }
 
-static void report_zero_id(struct check *check, const char *dir, const char *message)
+static const char *stray_advice(const struct bus *bus, const char *dir, const char *message)
 {
-	const char *advice = "check that the master has a strong pull-up, and searches the bus";
-	char searches[16];
+	const char *advice = NULL;
 
-	read_attribute(dir, "../w1_master_search", searches, sizeof(searches));
-	if (!strcmp(searches, "0"))
-		advice = "the master has stopped searching; write -1 to its w1_master_search";
-	else if (strstr(message, "strong pull-up"))
-		advice = "the chip gets no strong pull-up; add one, or else raise wait_percent";
-	found(check, FINDING_PROBLEM, advice, "a DS28E39 is stuck at the zero ROM ID of power-up");
+	if (bus == buses && (strstr(message, "pull-up") || strstr(message, "ENOLINK")))
+		advice = w1_advice(dir, ENOLINK);
+	else if (bus == buses && strstr(message, "keep trying"))
+		advice = w1_advice(dir, EBADMSG);
+	return advice ?: bus->advice;
 }
 
 static void check_stray(struct check *check, const struct bus *bus, const char *dir)
@@ -193,9 +191,11 @@ static void check_stray(struct check *check, const struct bus *bus, const char *
 
 	has_log = has_log && last_message(check->subject, message);
 	if (is_zero_id(check->subject))
-		report_zero_id(check, dir, message);
+		found(check, FINDING_PROBLEM, w1_zero_id_advice(dir, strstr(message, "pull-up")),
+		      "a DS28E39 is stuck at the zero ROM ID of power-up");
 	else
-		found(check, FINDING_PROBLEM, bus->advice, "a %s that got no device", bus->chip);
+		found(check, FINDING_PROBLEM, stray_advice(bus, dir, message),
+		      "a %s that got no device", bus->chip);
 	if (*message)
 		found(check, FINDING_WARNING, NULL, "kernel log: %s", message);
 	else if (!has_log)

@@ -57,6 +57,38 @@ a_stuck_zero_id() {
 	finds "stuck at the zero ROM ID" "gets no strong pull-up"
 }
 
+each_master_gets_its_own_advice() {
+	local bus
+
+	add_chip ds28e39 master=ds2484 awake=1
+	bus=/sys/bus/w1/devices/$(<"$CHIP/bus_device")
+	put "$bus/w1_master_pullup" 0
+	finds "cannot read the memory" "write 1 to w1_master_pullup" "$NAME"
+	put "$bus/w1_master_pullup" 1
+	put "$CHIP/time_percent" 200
+	finds "cannot read the memory" "DS2484 has a strong pull-up" "$NAME"
+	remove_chip "$CHIP"
+
+	new_chip ds28e39 master=ds2482-800 time_percent=200 awake=1 live=1
+	wait_for compgen -G "/sys/bus/w1/devices/4d-*"
+	finds "got no device" "traffic on any channel"
+	remove_chip "$CHIP"
+
+	[[ $DEEPCOVER_KERNEL == uml* ]] || return 0
+	new_chip ds28e39 master=gpio live=1
+	wait_for test -e /sys/bus/w1/devices/4d-000000000000
+	finds "stuck at the zero ROM ID" "w1-gpio gives the chip no strong pull-up"
+}
+
+# The fault stands for a chip that the driver's way round the clock does not reach.
+a_clock_beside_a_chip_that_stays_asleep() {
+	new_chip ds2415 bus=a fault=stuck_low,every=1
+	put "$CHIP/live" 1
+	new_chip ds28e39 id=cd0102030405a6 bus=a live=1
+	wait_for test -e /sys/bus/w1/devices/cd-000000000000
+	finds "stuck at the zero ROM ID" "clock talks over"
+}
+
 a_ds28e38() {
 	new_chip ds28e39 device_version=0000 awake=1
 	put "$CHIP/live" 1
@@ -101,4 +133,5 @@ missing_modules() {
 }
 
 run_cases a_sound_board chips_that_break_an_assumption no_strong_pull_up a_stuck_zero_id a_ds28e38 \
+	each_master_gets_its_own_advice a_clock_beside_a_chip_that_stays_asleep \
 	a_silent_reader no_ecdsa missing_modules
