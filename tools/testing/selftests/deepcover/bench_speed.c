@@ -44,14 +44,40 @@ static double time_verdict(struct chip *chip, key_serial_t key)
 	return now() - start;
 }
 
-/* A reset, Match ROM, the request and its CRC, the release, the wait and the reply */
-static double w1_floor(int request, int wait, int reply)
+/* What each step on 1-Wire takes; the pull-up is armed once for each command */
+struct w1_costs {
+	double reset, write, read, pullup;
+};
+
+/*
+ * To the wire's time, a bridge adds the I2C transfers that the ds2482 driver makes for
+ * each step, counting one status read where it polls. @khz is 0 without a bridge.
+ */
+static struct w1_costs w1_costs(int khz)
 {
-	return 0.96 + 8 * 0.07 * (9 + 2 + request + 2 + 1 + 2 + reply + 2) + wait;
+	double two_bytes = khz ? 20.0 / khz : 0, three_bytes = khz ? 29.0 / khz : 0;
+
+	return (struct w1_costs) {
+		/* The status, the command, and the status again */
+		.reset = 0.96 + 3 * two_bytes,
+		/* The command and the status */
+		.write = 0.56 + three_bytes + two_bytes,
+		/* The same, the data, the read pointer there and back, and the status again */
+		.read = 0.56 + 4 * two_bytes + 2 * three_bytes,
+		/* The configuration, the read pointer and the status */
+		.pullup = 2 * three_bytes + two_bytes,
+	};
+}
+
+/* A reset, Match ROM, the request and its CRC, the release, the wait and the reply */
+static double w1_floor(struct w1_costs costs, int request, int wait, int reply)
+{
+	return costs.reset + costs.write * (9 + 2 + request + 1) + costs.pullup + wait +
+	       costs.read * (2 + 2 + reply + 2);
 }
 
 /* Status, public key, certificate, page and signature: one command each */
-static double ds28e39_vendor(struct chip *chip)
+static double ds28e39_vendor(struct chip *chip, double *signature)
 {
 	struct deepcover_auth auth = {
 		.flags = DEEPCOVER_AUTH_PAGE | DEEPCOVER_AUTH_DATA,
@@ -65,19 +91,37 @@ static double ds28e39_vendor(struct chip *chip)
 	EXPECT_OK(CALL(chip, GET_PUBLIC_KEY, &key));
 	for (unsigned int page = 0; page <= auth.page; page++)
 		EXPECT_OK(page_read(chip, page, auth.data));
+	*signature = now();
 	EXPECT_OK(CALL(chip, AUTH, &auth));
+	*signature = now() - *signature;
 	return now() - start;
+}
+
+static void bench_ds28e39(const char *name, const char *settings, int khz)
+{
+	struct w1_costs costs = w1_costs(khz);
+	double sign = w1_floor(costs, 34, 130, 65), key = w1_floor(costs, 1, 200, 65);
+	double page = w1_floor(costs, 2, 30, 33), signature;
+	struct chip *chip = ds28e39_genuine(settings);
+	double first = time_verdict(chip, 0), repeat = time_verdict(chip, 0);
+	double vendor = ds28e39_vendor(chip, &signature);
+
+	row(str("%s, repeat authentication", name), repeat, sign, vendor);
+	/* The driver never sends Skip ROM for that, so the ID's time is taken off. */
+	row("  beside the signature alone, with Skip ROM", repeat, sign,
+	    signature - DEEPCOVER_ID_SIZE * costs.write);
+	row(str("%s, first authentication", name), first, key + 2 * page + sign, vendor);
 }
 
 TEST(ds28e39)
 {
-	double sign = w1_floor(34, 130, 65), key = w1_floor(1, 200, 65), page = w1_floor(2, 30, 33);
-	struct chip *chip = ds28e39_genuine("");
-	double first = time_verdict(chip, 0), repeat = time_verdict(chip, 0);
-	double vendor = ds28e39_vendor(chip);
+	bench_ds28e39("DS28E39", "", 0);
+}
 
-	row("DS28E39, repeat authentication", repeat, sign, vendor);
-	row("DS28E39, first authentication", first, key + 2 * page + sign, vendor);
+TEST(ds28e39_behind_ds2482)
+{
+	bench_ds28e39("Via ds2482 at 400 kHz", "master=ds2484", 400);
+	bench_ds28e39("Via ds2482 at 100 kHz", "master=ds2484 i2c_khz=100", 100);
 }
 
 static void i2c(int bus, u8 *out, __u16 out_length, __u16 in_length, int wait)
