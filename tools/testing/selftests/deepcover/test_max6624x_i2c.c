@@ -162,8 +162,9 @@ static void flip_a_write(struct chip *chip, unsigned int page)
 /* With this ID and memory, neither MAC starts like a command. */
 TEST(no_flipped_bit_misleads_a_write_with_a_key)
 {
-	struct chip *chip = max6624x_add("id=e001020304002b memory= protection=0080 time_percent=1");
+	struct chip *chip = max6624x_add("id=e001020304002b memory= time_percent=1");
 
+	max6624x_set_protection(chip, 1, 0x80);
 	key_bind(chip, "right", "secret " SECRET_HEX);
 	flip_a_write(chip, 0);
 	flip_a_write(chip, 1);

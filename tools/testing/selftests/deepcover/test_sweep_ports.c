@@ -13,8 +13,7 @@
 
 struct rival {
 	const char *name;
-	/* Returns whether the result was one that it may have during @op. */
-	bool (*run)(const struct operation *op);
+	int (*run)(void);
 };
 
 static struct stage *stage, other;
@@ -23,25 +22,34 @@ static unsigned int seed, one_in;
 static long cases;
 
 /* It replaces the scratchpad, as every use of the secret does. */
-static bool challenge(const struct operation *op)
+static int challenge(void)
 {
-	int error = stage_authenticate(&other);
-
-	if (op->flags & OP_CLONE)
-		return error == -EKEYREJECTED;
-	return !error || (op->flags & OP_ANY_SECRET && error == -EKEYREJECTED);
+	return stage_authenticate(&other);
 }
 
 /* These two pass no gate of the chip's, and may find it busy. */
-static bool scan(const struct operation *op __attribute__((unused)))
+static int scan(void)
 {
-	return max66300_scan(stage->reader, 0) >= 0;
+	int tags = max66300_scan(stage->reader, 0);
+
+	return tags < 0 ? tags : 0;
 }
 
-static bool probe_again(const struct operation *op __attribute__((unused)))
+static int probe_again(void)
 {
 	probe->prepare(&other);
-	return !probe->run(&other);
+	return probe->run(&other);
+}
+
+/* A challenge may come before a new secret or after it. */
+static void run_rival(const struct rival *rival, const struct operation *op)
+{
+	int error = rival->run();
+
+	if (rival->run == challenge && op->flags & OP_CLONE)
+		EXPECT_EQ(-EKEYREJECTED, error);
+	else if (!(op->flags & OP_ANY_SECRET) || error != -EKEYREJECTED)
+		EXPECT_OK(error);
 }
 
 static long microseconds(void)
@@ -60,7 +68,7 @@ static int meet(const struct operation *op, const struct rival *rival, long offs
 
 	if (!child) {
 		usleep(offset > 0 ? offset : 0);
-		EXPECT(rival->run(op));
+		run_rival(rival, op);
 		_exit(0);
 	}
 
@@ -116,13 +124,12 @@ static void sweep_operation(const struct operation *op, const struct rival *riva
 
 static void sweep_rival(const struct rival *rival)
 {
-	static const struct operation nothing;
 	long first = microseconds();
 
 	if (!is_wanted("SWEEP_FAULTS", rival->name))
 		return;
 
-	EXPECT(rival->run(&nothing));
+	EXPECT_OK(rival->run());
 	first -= microseconds();
 	for (const struct operation *op = NULL; (op = next_operation(stage, op));) {
 		if (is_wanted("SWEEP_OPERATIONS", op->name))
