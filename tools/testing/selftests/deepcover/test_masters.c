@@ -50,6 +50,7 @@ TEST(another_channel_ends_the_pull_up)
 	struct chip *chip = ds28e39_genuine("master=ds2482-800 channel=3");
 	const char *search = w1_channel_path(chip, 6, "w1_master_search");
 	pid_t searcher = spawn();
+	long brownouts;
 
 	while (!searcher) {
 		EXPECT_OK(file_put(search, "1"));
@@ -61,6 +62,15 @@ TEST(another_channel_ends_the_pull_up)
 	kill(searcher, SIGKILL);
 	reap(searcher);
 	EXPECT_EQ(GENUINE, verdict(chip, 0));
+
+	/* One search, in the middle of a signature, only costs time. */
+	brownouts = sim_number(chip, "brownouts");
+	if (!spawn()) {
+		usleep(100000);
+		_exit(file_put(search, "1"));
+	}
+	EXPECT_EQ(GENUINE, verdict(chip, 0));
+	EXPECT_EQ(brownouts + 1, sim_number(chip, "brownouts"));
 }
 
 TEST(gpio_has_no_strong_pull_up)
