@@ -83,13 +83,24 @@ DCSIM_ATTR(general_layout, 0644,
 	   DCSIM_WORDS(m300, general_layout, "length_first", "delay_first", "length_last"));
 DCSIM_ATTR(general_reply_crc, 0644, DCSIM_FIELD(BOOL, m300, general_reply_crc));
 DCSIM_ATTR(checks_crc, 0644, DCSIM_FIELD(BOOL, m300, checks_crc));
+DCSIM_ATTR(collision_ack, 0644, DCSIM_HEX(m300, collision_ack));
 DCSIM_ATTR(error_ack, 0644, DCSIM_WORDS(m300, error_ack, "sheet", "00", "0b", "0e"));
 DCSIM_ATTR(high_rate, 0644, DCSIM_FIELD(BOOL, m300, high_rate));
+DCSIM_ATTR(high_rate_bytes, 0644, DCSIM_FIELD(NUMBER, m300, high_rate_bytes), .max = ISO_FRAME_MAX);
+DCSIM_ATTR(high_rate_ack, 0644, DCSIM_HEX(m300, high_rate_ack));
 DCSIM_ATTR(inventory_crc, 0644, DCSIM_WORDS(m300, inventory_crc, "no", "yes", "either", "neither"));
 DCSIM_ATTR(inventory_reset_last, 0644, DCSIM_FIELD(BOOL, m300, inventory_reset_last));
 DCSIM_ATTR(inventory_reply_flags, 0644, DCSIM_FIELD(BOOL, m300, inventory_reply_flags));
 DCSIM_ATTR(inventory_reply_crc, 0644, DCSIM_FIELD(BOOL, m300, inventory_reply_crc));
 DCSIM_ATTR(inventory_afe_last, 0644, DCSIM_FIELD(BOOL, m300, inventory_afe_last));
+DCSIM_ATTR(inventory_before, 0644, DCSIM_FIELD(NUMBER, m300, inventory_before), .max = 8);
+DCSIM_ATTR(inventory_after, 0644, DCSIM_FIELD(NUMBER, m300, inventory_after), .max = 8);
+DCSIM_ATTR(inventory_uid_reversed, 0644, DCSIM_FIELD(BOOL, m300, inventory_uid_reversed));
+DCSIM_ATTR(inventory_replies, 0644,
+	   DCSIM_WORDS(m300, inventory_replies, "each", "joined", "first", "none"));
+DCSIM_ATTR(inventory_end, 0644, DCSIM_WORDS(m300, inventory_end, "fe", "00", "12", "silence"));
+DCSIM_ATTR(inventory_quiets, 0644, DCSIM_FIELD(BOOL, m300, inventory_quiets));
+DCSIM_ATTR(wrong_form, 0644, DCSIM_WORDS(m300, wrong_form, "0a", "08", "silence", "sent"));
 DCSIM_ATTR(quiet_crc, 0644, DCSIM_WORDS(m300, quiet_crc, "no", "yes", "either", "neither"));
 DCSIM_ATTR(afe_high_first, 0644, DCSIM_FIELD(BOOL, m300, afe_high_first));
 DCSIM_ATTR(afe_reset_first, 0644, DCSIM_FIELD(BOOL, m300, afe_reset_first));
@@ -129,13 +140,23 @@ static struct configfs_attribute *m300_attrs[] = {
 	&attr_general_layout,
 	&attr_general_reply_crc,
 	&attr_checks_crc,
+	&attr_collision_ack,
 	&attr_error_ack,
 	&attr_high_rate,
+	&attr_high_rate_bytes,
+	&attr_high_rate_ack,
 	&attr_inventory_crc,
 	&attr_inventory_reset_last,
 	&attr_inventory_reply_flags,
 	&attr_inventory_reply_crc,
 	&attr_inventory_afe_last,
+	&attr_inventory_before,
+	&attr_inventory_after,
+	&attr_inventory_uid_reversed,
+	&attr_inventory_replies,
+	&attr_inventory_end,
+	&attr_inventory_quiets,
+	&attr_wrong_form,
 	&attr_quiet_crc,
 	&attr_afe_high_first,
 	&attr_afe_reset_first,
@@ -163,8 +184,11 @@ static void m300_init(struct dcsim_chip *chip)
 	m300->spi_idle = 0xff;
 	m300->general_reply_crc = true;
 	m300->high_rate = true;
+	m300->high_rate_bytes = ISO_FRAME_MAX;
+	m300->high_rate_ack = M300_ERR_NO_SOF;
 	m300->inventory_reply_flags = true;
 	m300->inventory_reply_crc = true;
+	m300->inventory_quiets = true;
 	m300->field_at_power_up = true;
 	dcsim_m300_reset_afe(chip);
 	dcsim_m300_link_init(m300);

@@ -139,6 +139,14 @@ static bool m300_frame_fits(u32 rule, size_t len, size_t bare)
 	return len == bare + ISO_CRC_SIZE && (rule == M300_CRC_YES || rule == M300_CRC_EITHER);
 }
 
+/* The ACK for a frame that does not fit; @unheard is the one for a frame that no tag took. */
+static u8 m300_wrong_form(const struct m300 *m300, u8 unheard)
+{
+	static const u8 acks[] = { M300_ERR_LENGTH, M300_ERR_UNKNOWN, M300_NO_REPLY };
+
+	return m300->wrong_form == M300_FORM_SENT ? unheard : acks[m300->wrong_form];
+}
+
 static void m300_stay_quiet(struct m300 *m300, u8 flags, const u8 *uid)
 {
 	struct dcsim_exchange *air = &m300->air;
@@ -170,7 +178,9 @@ static unsigned int m300_search(struct m300 *m300, const u8 *head, size_t head_l
 		if (air->response_len == INVENTORY_RESPONSE_SIZE &&
 		    dcsim_iso_intact(air->response, air->response_len)) {
 			memcpy(found[count], air->response, INVENTORY_RESPONSE_SIZE);
-			m300_stay_quiet(m300, quiet_flags, found[count++] + 2);
+			if (m300->inventory_quiets)
+				m300_stay_quiet(m300, quiet_flags, found[count] + 2);
+			count++;
 		} else if (air->response_len && bits < 64) {
 			bits++;
 			continue;
@@ -185,35 +195,57 @@ static unsigned int m300_search(struct m300 *m300, const u8 *head, size_t head_l
 	return count;
 }
 
+static void m300_put_tag(struct m300 *m300, u8 *response, bool tune)
+{
+	/* What a reader might add: a count, a slot, the strength of the signal */
+	static const u8 other[] = { 0x01, 0x5a, 0xe0, 0x00, 0xff, 0x10, 0x7f, 0x02 };
+	size_t end = INVENTORY_RESPONSE_SIZE - (m300->inventory_reply_crc ? 0 : ISO_CRC_SIZE);
+	size_t skip = !m300->inventory_reply_flags;
+
+	if (m300->inventory_uid_reversed)
+		put_unaligned_be64(get_unaligned_le64(response + 2), response + 2);
+
+	if (tune && !m300->inventory_afe_last)
+		m300_put_afe(m300);
+	dcsim_m300_put(m300, other, m300->inventory_before);
+	dcsim_m300_put(m300, response + skip, end - skip);
+	dcsim_m300_put(m300, other, m300->inventory_after);
+	if (tune && m300->inventory_afe_last)
+		m300_put_afe(m300);
+}
+
 static u8 m300_inventory(struct m300 *m300, u8 id, const u8 *args, size_t len)
 {
+	static const u8 ends[] = {
+		M300_INVENTORY_FINISHED, M300_OK, M300_ERR_NO_TAG, M300_NO_REPLY
+	};
 	bool reset = id == CMD_INVENTORY_RESET || id == CMD_INVENTORY_RESET_TUNE;
 	bool tune = id == CMD_INVENTORY_TUNE || id == CMD_INVENTORY_RESET_TUNE;
 	const u8 *frame = args + (reset && !m300->inventory_reset_last);
-	size_t skip = !m300->inventory_reply_flags, head_len;
-	size_t end = INVENTORY_RESPONSE_SIZE - (m300->inventory_reply_crc ? 0 : ISO_CRC_SIZE);
 	u8 found[INVENTORY_TAGS][INVENTORY_RESPONSE_SIZE];
 	unsigned int count, i;
+	size_t head_len;
 
 	if (len <= reset)
 		return M300_ERR_LENGTH;
 	head_len = frame[0] & ISO_AFI ? 3 : 2;
 	if (!m300_frame_fits(m300->inventory_crc, len - reset, head_len + 1) || frame[head_len])
-		return M300_ERR_LENGTH;
+		return m300_wrong_form(m300, ends[m300->inventory_end]);
 
 	if (reset)
 		m300_rf_reset(m300, args[m300->inventory_reset_last ? len - 1 : 0]);
 	count = m300_search(m300, frame, head_len, found);
+	if (m300->inventory_replies == M300_REPLIES_FIRST)
+		count = min(count, 1U);
+	else if (m300->inventory_replies == M300_REPLIES_NONE)
+		count = 0;
 
 	for (i = 0; i < count; i++) {
-		if (tune && !m300->inventory_afe_last)
-			m300_put_afe(m300);
-		dcsim_m300_put(m300, found[i] + skip, end - skip);
-		if (tune && m300->inventory_afe_last)
-			m300_put_afe(m300);
-		dcsim_m300_reply(m300, id, M300_OK, true);
+		m300_put_tag(m300, found[i], tune);
+		if (m300->inventory_replies != M300_REPLIES_JOINED || i == count - 1)
+			dcsim_m300_reply(m300, id, M300_OK, true);
 	}
-	return M300_INVENTORY_FINISHED;
+	return ends[m300->inventory_end];
 }
 
 /* The format of raw data is not published, so the decoded bytes stand in for it. */
@@ -236,10 +268,15 @@ static u8 m300_report_response(struct m300 *m300, size_t expected)
 
 	if (!len)
 		return M300_ERR_NO_SOF;
+	if (m300->air.request[0] & ISO_HIGH_RATE && len > m300->high_rate_bytes)
+		return m300->high_rate_ack;
 	if (m300->debug_mode) {
 		m300_put_capture(m300, m300->debug_mode == DEBUG_RAW);
 		return m300->debug_mode == DEBUG_RAW ? M300_RAW_DATA : M300_CAPTURED_DATA;
 	}
+	if (m300->collision_ack && m300->air.request[0] & ISO_INVENTORY &&
+	    !dcsim_iso_intact(response, len))
+		return m300->collision_ack;
 	if (m300->checks_crc && !dcsim_iso_intact(response, len))
 		return M300_ERR_TAG_CRC;
 
@@ -368,7 +405,7 @@ u8 dcsim_m300_command(struct m300 *m300, u8 id, const u8 *args, size_t len)
 		return m300_inventory(m300, id, args, len);
 	case CMD_STAY_QUIET:
 		if (!m300_frame_fits(m300->quiet_crc, len, 2 + ISO_UID_SIZE))
-			return M300_ERR_LENGTH;
+			return m300_wrong_form(m300, M300_OK);
 		if (args[1] == ISO_CMD_STAY_QUIET)
 			m300_stay_quiet(m300, args[0], args + 2);
 		return M300_OK;

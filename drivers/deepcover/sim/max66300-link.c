@@ -262,6 +262,8 @@ static void link_serve(struct m300 *m300)
 
 	id = request[2];
 	ack = dcsim_m300_command(m300, id, request + 3, request[1] - 3);
+	if (ack == M300_NO_REPLY)
+		return;
 	if (ack == M300_ERR_UNKNOWN || (ack == M300_ERR_LENGTH && m300->general_errors))
 		id = LINK_GENERAL_ERROR;
 	dcsim_m300_reply(m300, id, ack, false);

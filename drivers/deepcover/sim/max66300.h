@@ -38,6 +38,7 @@ enum m300_ack {
 	M300_ERR_ISO = 0x0e,
 	M300_RAW_DATA = 0x10,
 	M300_CAPTURED_DATA = 0x11,
+	M300_ERR_NO_TAG = 0x12,
 	M300_ERR_TAG_CRC = 0x13,
 	M300_ERR_NO_SOF = 0x15,
 	M300_ERR_PROTECTED = 0x60,
@@ -45,6 +46,8 @@ enum m300_ack {
 	M300_ERR_INCOMPLETE = 0x62,
 	M300_ERR_PARAMETER = 0x63,
 	M300_INVENTORY_FINISHED = 0xfe,
+	/* In place of an ACK: the reader sends no reply. */
+	M300_NO_REPLY = 0xff,
 };
 
 /* The words of the configfs files, in their order there */
@@ -53,6 +56,8 @@ enum { M300_GPIOS_ALL, M300_GPIOS_BUSY, M300_GPIOS_NONE };
 enum { M300_STRAY_NONE, M300_STRAY_OPEN, M300_STRAY_REPLY };
 enum { M300_LENGTH_FIRST, M300_DELAY_FIRST, M300_LENGTH_LAST };
 enum { M300_CRC_NO, M300_CRC_YES, M300_CRC_EITHER, M300_CRC_NEITHER };
+enum { M300_FORM_0A, M300_FORM_08, M300_FORM_SILENCE, M300_FORM_SENT };
+enum { M300_REPLIES_EACH, M300_REPLIES_JOINED, M300_REPLIES_FIRST, M300_REPLIES_NONE };
 enum { M300_FIXED_HONOURED, M300_FIXED_IGNORED, M300_FIXED_REFUSED };
 
 struct m300;
@@ -115,9 +120,12 @@ struct m300 {
 
 	/* The rest is set through configfs. */
 	u16 manufacturer_id;
-	u8 factory_byte, status[4], stray_byte, spi_idle;
+	u8 factory_byte, status[4], stray_byte, spi_idle, high_rate_ack, collision_ack;
 	u32 transport, gpios, split, stray;
 	u32 general_layout, error_ack, inventory_crc, quiet_crc, fixed_secret;
+	u32 wrong_form, inventory_replies, inventory_end, inventory_before, inventory_after;
+	u32 high_rate_bytes;
+	bool inventory_quiets, inventory_uid_reversed;
 	bool general_reply_crc, checks_crc, high_rate, inventory_reset_last, inventory_reply_flags;
 	bool inventory_reply_crc, inventory_afe_last, afe_high_first, afe_reset_first;
 	bool field_at_power_up, general_errors, short_scratchpad, half_write, spi_resume;

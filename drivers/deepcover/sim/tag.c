@@ -11,10 +11,6 @@
 /* In place of an error code: the tag does not answer. */
 #define TAG_SILENT	(-1)
 
-#define INFO_DSFID	0x01
-#define INFO_AFI	0x02
-#define INFO_SIZE	0x04
-
 /* The kernel has this CRC too, but a module cannot count on its being configured. */
 static u16 iso_crc(const u8 *data, size_t len)
 {
@@ -59,16 +55,37 @@ void dcsim_tag_put(struct dcsim_tag *tag, const void *data, size_t len)
 	tag->reply_len += len;
 }
 
-/* Without @blocks, the answer leaves out the memory's size. */
+void dcsim_tag_put_info(struct dcsim_tag *tag, const struct dcsim_system_info *info)
+{
+	u8 uid[ISO_UID_SIZE], last[2], size = info->size - 1;
+
+	tag->ops->uid(tag, uid);
+	put_unaligned_le16(info->blocks - 1, last);
+
+	dcsim_tag_put(tag, &info->fields, 1);
+	dcsim_tag_put(tag, uid, sizeof(uid));
+	if (info->fields & ISO_INFO_DSFID)
+		dcsim_tag_put(tag, &tag->dsfid, 1);
+	if (info->fields & ISO_INFO_AFI)
+		dcsim_tag_put(tag, &tag->afi, 1);
+	if (info->fields & ISO_INFO_SIZE) {
+		dcsim_tag_put(tag, last, 1 + info->wide);
+		dcsim_tag_put(tag, &size, 1);
+	}
+	if (info->fields & ISO_INFO_REFERENCE)
+		dcsim_tag_put(tag, &info->reference, 1);
+}
+
+/* The answer of Maxim's tags */
 void dcsim_tag_put_system_info(struct dcsim_tag *tag, unsigned int blocks, unsigned int size)
 {
-	u8 info[] = {
-		INFO_DSFID | INFO_AFI | (blocks ? INFO_SIZE : 0),
-		[1 + ISO_UID_SIZE] = tag->dsfid, tag->afi, blocks - 1, size - 1
+	struct dcsim_system_info info = {
+		.fields = ISO_INFO_DSFID | ISO_INFO_AFI | ISO_INFO_SIZE,
+		.blocks = blocks,
+		.size = size,
 	};
 
-	tag->ops->uid(tag, info + 1);
-	dcsim_tag_put(tag, info, sizeof(info) - (blocks ? 0 : 2));
+	dcsim_tag_put_info(tag, &info);
 }
 
 static int tag_inventory(struct dcsim_tag *tag, struct dcsim_request *request, const u8 *uid)
@@ -79,7 +96,7 @@ static int tag_inventory(struct dcsim_tag *tag, struct dcsim_request *request, c
 	u64 wanted;
 
 	if (request->command != ISO_CMD_INVENTORY || tag->state == DCSIM_TAG_QUIET ||
-	    request->flags & (ISO_RESERVED_FLAGS | ISO_OPTION) || request->len <= has_afi)
+	    request->flags & (ISO_RESERVED | ISO_EXTENSION | ISO_OPTION) || request->len <= has_afi)
 		return TAG_SILENT;
 	if (has_afi && request->data[0] && request->data[0] != tag->afi)
 		return TAG_SILENT;
@@ -114,15 +131,20 @@ static bool tag_skip(struct dcsim_request *request, const u8 *expected, size_t l
 static bool tag_is_meant(struct dcsim_tag *tag, struct dcsim_request *request, const u8 *uid)
 {
 	u8 command = request->command;
+	/* On Maxim's tags this command reaches further than the standard says. */
+	bool resets_all = command == ISO_CMD_RESET_TO_READY && !tag->standard_states;
 
+	if (command == ISO_CMD_EXTENDED_INFO && request->len) {
+		request->wanted = *request->data++;
+		request->len--;
+	}
 	if (command >= ISO_CMD_FIRST_CUSTOM && !tag_skip(request, &uid[6], 1))
 		return false;
 
 	if (request->flags & ISO_ADDRESSED) {
 		if (tag_skip(request, uid, ISO_UID_SIZE))
 			return true;
-		if (tag->state == DCSIM_TAG_SELECTED &&
-		    (command == ISO_CMD_SELECT || command == ISO_CMD_RESET_TO_READY))
+		if (tag->state == DCSIM_TAG_SELECTED && (command == ISO_CMD_SELECT || resets_all))
 			tag->state = DCSIM_TAG_READY;
 		return false;
 	}
@@ -131,7 +153,7 @@ static bool tag_is_meant(struct dcsim_tag *tag, struct dcsim_request *request, c
 		return false;
 	if (request->flags & ISO_SELECTED)
 		return tag->state == DCSIM_TAG_SELECTED;
-	return tag->state != DCSIM_TAG_QUIET || command == ISO_CMD_RESET_TO_READY;
+	return tag->state != DCSIM_TAG_QUIET || resets_all;
 }
 
 static int tag_change_byte(struct dcsim_tag *tag, const struct dcsim_request *request, bool lock,
@@ -160,7 +182,7 @@ static int tag_run(struct dcsim_tag *tag, const struct dcsim_request *request)
 {
 	u8 error = tag->ops->check(tag, request);
 
-	if (request->flags & ISO_RESERVED_FLAGS ||
+	if (request->flags & (ISO_RESERVED | (tag->takes_extension ? 0 : ISO_EXTENSION)) ||
 	    (request->flags & ISO_ADDRESSED && request->flags & ISO_SELECTED))
 		return ISO_ERR_FORMAT;
 	if (error)
@@ -203,6 +225,8 @@ static int tag_handle(struct dcsim_tag *tag, struct dcsim_request *request)
 	    (error && !(request->flags & (ISO_ADDRESSED | ISO_SELECTED))) ||
 	    (error == ISO_ERR_UNKNOWN_COMMAND && !tag->unknown_is_error))
 		return TAG_SILENT;
+	if (error && tag->one_error_code)
+		return request->flags & ISO_EXTENSION ? TAG_SILENT : ISO_ERR_OTHER;
 	return error;
 }
 
@@ -242,7 +266,10 @@ static void tag_respond(struct dcsim_tag *tag, u8 error)
 void dcsim_tag_receive(struct dcsim_tag *tag, const u8 *frame, size_t len, ktime_t sof,
 		       ktime_t eof)
 {
-	struct dcsim_request request = { frame[0], frame[1], frame + 2, len - 2 - ISO_CRC_SIZE };
+	struct dcsim_request request = {
+		.flags = frame[0], .command = frame[1],
+		.data = frame + 2, .len = len - 2 - ISO_CRC_SIZE,
+	};
 	int error;
 
 	tag->reply_len = 0;

@@ -14,13 +14,22 @@
 #define ISO_TWO_SUBCARRIERS	0x01
 #define ISO_HIGH_RATE		0x02
 #define ISO_INVENTORY		0x04
+#define ISO_EXTENSION		0x08
 #define ISO_SELECTED		0x10
 #define ISO_ADDRESSED		0x20
 #define ISO_OPTION		0x40
-#define ISO_RESERVED_FLAGS	0x88
+#define ISO_RESERVED		0x80
 /* With ISO_INVENTORY */
 #define ISO_AFI			0x10
 #define ISO_ONE_SLOT		0x20
+
+/* What the system information holds */
+#define ISO_INFO_DSFID		0x01
+#define ISO_INFO_AFI		0x02
+#define ISO_INFO_SIZE		0x04
+#define ISO_INFO_REFERENCE	0x08
+/* In the extended answer this has no field: block numbers have two bytes. */
+#define ISO_INFO_WIDE		0x10
 
 enum iso_command {
 	ISO_CMD_INVENTORY = 0x01,
@@ -37,6 +46,9 @@ enum iso_command {
 	ISO_CMD_LOCK_DSFID = 0x2a,
 	ISO_CMD_SYSTEM_INFO = 0x2b,
 	ISO_CMD_SECURITY_STATUS = 0x2c,
+	/* 20h to 23h and 2Ch with this added have block numbers of two bytes. */
+	ISO_CMD_EXTENDED = 0x10,
+	ISO_CMD_EXTENDED_INFO = 0x3b,
 	ISO_CMD_FIRST_CUSTOM = 0xa0,
 };
 
@@ -45,18 +57,29 @@ enum iso_error {
 	ISO_ERR_UNKNOWN_COMMAND,
 	ISO_ERR_FORMAT,
 	ISO_ERR_OPTION,
-	ISO_ERR_NO_BLOCK = 0x10,
+	ISO_ERR_OTHER = 0x0f,
+	ISO_ERR_NO_BLOCK,
 	ISO_ERR_ALREADY_LOCKED,
 	ISO_ERR_LOCKED,
 };
 
 enum dcsim_tag_state { DCSIM_TAG_READY, DCSIM_TAG_QUIET, DCSIM_TAG_SELECTED };
 
-/* @data and @len leave out the manufacturer's code, the UID and the CRC. */
+/*
+ * @data and @len leave out the manufacturer's code, the UID and the CRC. @wanted
+ * is the byte that Extended Get System Information has before the UID.
+ */
 struct dcsim_request {
-	u8 flags, command;
+	u8 flags, command, wanted;
 	const u8 *data;
 	size_t len;
+};
+
+/* @fields is made of ISO_INFO_*. With @wide, the count of blocks has two bytes. */
+struct dcsim_system_info {
+	u8 fields, reference;
+	unsigned int blocks, size;
+	bool wide;
 };
 
 struct dcsim_tag;
@@ -87,6 +110,8 @@ struct dcsim_tag {
 	struct dcsim_port *port, spare;
 	u8 afi, dsfid, afi_locked, dsfid_locked;
 	u32 state, unknown_is_error;
+	/* Maxim's tags set none of these. */
+	bool standard_states, takes_extension, one_error_code;
 
 	/* The tag works until @ready, and keeps its other port out until @rf_until. */
 	ktime_t ready, rf_until;
@@ -105,7 +130,9 @@ static inline struct dcsim_tag *to_dcsim_tag(struct dcsim_chip *chip)
 /* Whether the option flag makes a tag hold back its answer to this command */
 static inline bool iso_command_writes(u8 command)
 {
-	return command == ISO_CMD_WRITE_BLOCK || command == ISO_CMD_LOCK_BLOCK ||
+	u8 plain = command & ~ISO_CMD_EXTENDED;
+
+	return plain == ISO_CMD_WRITE_BLOCK || plain == ISO_CMD_LOCK_BLOCK ||
 	       (command >= ISO_CMD_WRITE_AFI && command <= ISO_CMD_LOCK_DSFID);
 }
 
@@ -116,6 +143,7 @@ size_t dcsim_iso_seal(u8 *frame, size_t len);
 bool dcsim_iso_intact(const u8 *frame, size_t len);
 void dcsim_tag_reset(struct dcsim_chip *chip);
 void dcsim_tag_put(struct dcsim_tag *tag, const void *data, size_t len);
+void dcsim_tag_put_info(struct dcsim_tag *tag, const struct dcsim_system_info *info);
 void dcsim_tag_put_system_info(struct dcsim_tag *tag, unsigned int blocks, unsigned int size);
 void dcsim_tag_receive(struct dcsim_tag *tag, const u8 *frame, size_t len, ktime_t sof,
 		       ktime_t eof);

@@ -150,6 +150,77 @@ switches_change_the_inventory() {
 	expect_file "$READER/field" 0
 }
 
+other_readers_answer_an_inventory_otherwise() {
+	new_reader inventory_crc=yes wrong_form=sent inventory_reply_crc=0 inventory_after=2
+	new_tag iso15693 id=e004000000000001
+	ask 83260100 83fe
+	expect_file "$CHIP/state" ready
+	ask "83$(iso 260100)" 8300000001000000000004e0015a 83fe
+	expect_file "$CHIP/state" quiet
+
+	put "$READER/inventory_uid_reversed" 1
+	put "$READER/inventory_end" 12
+	put "$READER/inventory_quiets" 0
+	ask "8201$(iso 260100)" 82000000e004000000000001015a 8212
+	ask 85220201000000000004e0 8500
+	expect_file "$CHIP/state" quiet
+}
+
+# to_tag FLAGS COMMAND ARGUMENTS [RESPONSE]: an addressed request to $CHIP gets that, or silence.
+to_tag() {
+	local uid reply=9015
+
+	uid=$(fold -w2 "$CHIP/id" | tac | tr -d '\n')
+	[ $# = 3 ] || reply=9000$(iso "${4/UID/$uid}")
+	ask "90$(printf %02x $((${#reply} / 2 - 2)))ee02$(iso "$1$2$uid$3")" "$reply"
+}
+
+only_maxims_tags_wake_without_their_uid() {
+	local maxim
+
+	new_reader
+	new_tag max66240 id=$ROM_ID
+	maxim=$CHIP
+	ask "852202$UID_BYTES" 8500
+	new_tag iso15693
+	to_tag 22 02 ''
+	ask "8803$(iso 0226)" "8800$(iso 00)"
+	expect_file "$maxim/state" ready
+	expect_file "$CHIP/state" quiet
+	to_tag 22 26 '' 00
+	expect_file "$CHIP/state" ready
+
+	new_tag iso15693 model=tagit_standard
+	to_tag 22 02 ''
+	to_tag 22 26 ''
+	expect_file "$CHIP/state" quiet
+}
+
+each_maker_has_its_habits() {
+	new_reader
+	new_tag iso15693 model=icode_slix2
+	to_tag 22 21 4f01000000 00
+	to_tag 22 21 4f01000000 00
+	to_tag 22 23 4f05 0002000000
+	to_tag 22 28 '' 00
+	to_tag 22 28 '' 010f
+
+	new_tag iso15693 model=m24lr64
+	to_tag 22 2b '' 000bUID00005e
+	to_tag 2a 2b '' 000fUID0000ff07035e
+	to_tag 22 20 00 010f
+	to_tag 2a 21 ff07c0ffee00 00
+	to_tag 2a 23 fe0701 0000000000c0ffee00
+	to_tag 2a 23 1f0001 010f
+
+	new_tag iso15693 model=st25dv64 locked=257
+	to_tag 22 3b14 '' 0014UIDff0703
+	to_tag 22 31 0001c0ffee00 00
+	to_tag 22 20 00 0000000000
+	to_tag 22 33 00010000 00c0ffee00
+	to_tag 22 3c 00010100 000001
+}
+
 an_option_flag_writer_waits_for_the_eof() {
 	new_reader
 	new_tag iso15693 id=e004000000000001 option_flag=required locked=1
@@ -182,5 +253,7 @@ the_line_hangs_up_with_its_reader() {
 run_cases broken_messages_get_their_errors the_kits_example_reads_the_sensor \
 	a_mac_needs_general_write halves_of_a_page_are_protected_apart \
 	inventory_finds_eight_at_a_time switches_change_the_inventory \
+	other_readers_answer_an_inventory_otherwise only_maxims_tags_wake_without_their_uid \
+	each_maker_has_its_habits \
 	an_option_flag_writer_waits_for_the_eof a_tag_that_leaves_tears_its_block \
 	a_tag_needs_a_reader the_line_hangs_up_with_its_reader
