@@ -41,6 +41,9 @@ int iso15693_build(u8 *frame, const struct iso15693_request *req)
 
 	if (req->uid && req->command >= ISO15693_CUSTOM_FIRST)
 		frame[len++] = req->uid[ISO15693_UID_SIZE - 2];
+	/* Which fields are wanted */
+	if (req->command == ISO15693_FAR_INFO)
+		frame[len++] = ISO15693_HAS_MEMORY;
 	if (addressed) {
 		memcpy(frame + len, req->uid, ISO15693_UID_SIZE);
 		len += ISO15693_UID_SIZE;
@@ -96,14 +99,14 @@ int iso15693_parse_inventory(const u8 *frame, size_t len, u8 *uid)
 	return 0;
 }
 
-/* Takes the data that iso15693_parse() found. */
-int iso15693_parse_info(const u8 *data, size_t len, struct iso15693_info *info)
+/* Takes the data that iso15693_parse() found. If @wide, the count of blocks has two bytes. */
+int iso15693_parse_info(const u8 *data, size_t len, bool wide, struct iso15693_info *info)
 {
 	size_t at = 1 + ISO15693_UID_SIZE;
 	u8 has = len ? data[0] : 0;
 
 	if (len < at + !!(has & ISO15693_HAS_DSFID) + !!(has & ISO15693_HAS_AFI) +
-		  2 * !!(has & ISO15693_HAS_MEMORY) + !!(has & ISO15693_HAS_IC))
+		  (2 + wide) * !!(has & ISO15693_HAS_MEMORY) + !!(has & ISO15693_HAS_IC))
 		return -EPROTO;
 
 	memset(info, 0, sizeof(*info));
@@ -114,6 +117,8 @@ int iso15693_parse_info(const u8 *data, size_t len, struct iso15693_info *info)
 		info->afi = data[at++];
 	if (has & ISO15693_HAS_MEMORY) {
 		info->blocks = data[at++] + 1;
+		if (wide)
+			info->blocks += data[at++] << 8;
 		info->block_size = (data[at++] & 0x1f) + 1;
 	}
 	if (has & ISO15693_HAS_IC)

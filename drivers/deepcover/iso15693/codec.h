@@ -14,6 +14,7 @@
 
 #define ISO15693_HIGH_RATE	0x02
 #define ISO15693_INVENTORY_FLAG	0x04
+#define ISO15693_EXTENSION	0x08
 #define ISO15693_WITH_AFI	0x10	/* in an inventory */
 #define ISO15693_SELECTED	0x10	/* in other requests */
 #define ISO15693_ONE_SLOT	0x20	/* in an inventory */
@@ -33,6 +34,9 @@
 #define ISO15693_WRITE_DSFID	0x29
 #define ISO15693_LOCK_DSFID	0x2a
 #define ISO15693_SYSTEM_INFO	0x2b
+#define ISO15693_READ_FAR	0x30	/* these three count blocks in two bytes */
+#define ISO15693_WRITE_FAR	0x31
+#define ISO15693_FAR_INFO	0x3b
 #define ISO15693_CUSTOM_FIRST	0xa0
 
 /**
@@ -55,7 +59,7 @@ struct iso15693_request {
 #define ISO15693_HAS_AFI	0x02
 #define ISO15693_HAS_MEMORY	0x04
 #define ISO15693_HAS_IC		0x08
-#define ISO15693_INFO_MAX	(1 + ISO15693_UID_SIZE + 5)
+#define ISO15693_INFO_MAX	(1 + ISO15693_UID_SIZE + 6)
 
 /* The answer to Get System Information; @has says which fields count. */
 struct iso15693_info {
@@ -72,6 +76,6 @@ bool iso15693_crc_matches(const u8 *frame, size_t len);
 int iso15693_build(u8 *frame, const struct iso15693_request *req);
 int iso15693_parse(const u8 *frame, size_t len);
 int iso15693_parse_inventory(const u8 *frame, size_t len, u8 *uid);
-int iso15693_parse_info(const u8 *data, size_t len, struct iso15693_info *info);
+int iso15693_parse_info(const u8 *data, size_t len, bool wide, struct iso15693_info *info);
 
 #endif /* _DEEPCOVER_ISO15693_CODEC_H */

@@ -7,9 +7,9 @@
 #include "tag.h"
 
 /* Like iso15693_run_locked(), but a silent tag gives -ENOMEDIUM, unlike a silent reader. */
-static int iso15693_ask(struct iso15693_tag *tag, const struct iso15693_command *cmd)
+static int iso15693_ask(struct iso15693_tag *tag, const struct iso15693_command *cmd, int attempts)
 {
-	const struct iso15693_request req = {
+	struct iso15693_request req = {
 		.flags = tag->rate | cmd->flags,
 		.command = cmd->code,
 		.uid = tag->uid,
@@ -26,12 +26,16 @@ static int iso15693_ask(struct iso15693_tag *tag, const struct iso15693_command 
 	};
 	int attempt, ret;
 
-	ret = iso15693_build(request, &req);
-	if (ret < 0)
-		return ret;
-	air.request_len = ret;
+	for (attempt = 0; attempt < attempts; attempt++) {
+		/* A reader may decode short answers at the high rate, but not long ones. */
+		if (attempt == ISO15693_ATTEMPTS - 1)
+			req.flags &= ~ISO15693_HIGH_RATE;
 
-	for (attempt = 0; attempt < (cmd->once ? 1 : ISO15693_ATTEMPTS); attempt++) {
+		ret = iso15693_build(request, &req);
+		if (ret < 0)
+			return ret;
+		air.request_len = ret;
+
 		ret = max66300_transceive(tag->reader, &air);
 		if (ret >= 0)
 			ret = iso15693_parse(response, ret);
@@ -53,7 +57,7 @@ static int iso15693_ask(struct iso15693_tag *tag, const struct iso15693_command 
 /* For commands that must follow each other directly; the caller holds the reader's lock. */
 int iso15693_run_locked(struct iso15693_tag *tag, const struct iso15693_command *cmd)
 {
-	int ret = iso15693_ask(tag, cmd);
+	int ret = iso15693_ask(tag, cmd, cmd->once ? 1 : ISO15693_ATTEMPTS);
 
 	return ret == -ENOMEDIUM ? -ETIMEDOUT : ret;
 }
@@ -68,8 +72,7 @@ int iso15693_run(struct iso15693_tag *tag, const struct iso15693_command *cmd)
 	return ret;
 }
 
-/* Returns 0 if the tag answers, -ENOMEDIUM if it never does, or why there is no telling. */
-int iso15693_ping(struct iso15693_tag *tag)
+static int iso15693_read_any(struct iso15693_tag *tag, int attempts)
 {
 	u8 block = 0, data[DEEPCOVER_PAGE_SIZE];
 	const struct iso15693_command cmd = {
@@ -79,22 +82,41 @@ int iso15693_ping(struct iso15693_tag *tag)
 	int ret;
 
 	mutex_lock(&tag->reader->lock);
-	ret = iso15693_ask(tag, &cmd);
+	ret = iso15693_ask(tag, &cmd, attempts);
 	mutex_unlock(&tag->reader->lock);
 
 	/* A refusal is an answer too. */
 	return ret >= 0 || ret == -EOPNOTSUPP || ret == -ERANGE || ret == -EIO ? 0 : ret;
 }
 
-/* It is not known whether the reader decodes the high rate, so try it on a harmless read. */
-int iso15693_choose_rate(struct iso15693_tag *tag)
+/* Returns 0 if the tag answers, -ENOMEDIUM if it never does, or why there is no telling. */
+int iso15693_ping(struct iso15693_tag *tag)
+{
+	return iso15693_read_any(tag, ISO15693_ATTEMPTS);
+}
+
+/* Asks once for a tag that has no device. Returns 1 if it may be there, 0 if not, or an error. */
+int iso15693_hail(struct iso15693_tag *tag)
 {
 	int ret;
 
+	tag->rate = 0;
+	ret = iso15693_read_any(tag, 1);
+	if (ret == -ENOMEDIUM)
+		return 0;
+	/* A garbled answer counts, but not a garbled message from the reader. */
+	if (ret == -EBADMSG && !READ_ONCE(tag->reader->out_of_step))
+		return 1;
+	return !ret || ret == -EPROTO ? 1 : ret;
+}
+
+/* It is not known whether the reader decodes the high rate, so try it on a harmless read. */
+int iso15693_choose_rate(struct iso15693_tag *tag)
+{
+	/* A last attempt would be at the low rate. */
 	tag->rate = ISO15693_HIGH_RATE;
-	ret = iso15693_ping(tag);
-	if (ret != -ENOMEDIUM && ret != -EBADMSG)
-		return ret;
+	if (!iso15693_read_any(tag, ISO15693_ATTEMPTS - 1))
+		return 0;
 
 	tag->rate = 0;
 	return iso15693_ping(tag);
@@ -108,23 +130,25 @@ void iso15693_describe(const struct iso15693_tag *tag, struct deepcover_info *in
 		info->uid[i] = tag->uid[ISO15693_UID_SIZE - 1 - i];
 }
 
-int iso15693_read_info(struct iso15693_tag *tag, struct iso15693_info *info)
+/* @code is ISO15693_SYSTEM_INFO, or ISO15693_FAR_INFO for the memory's size alone. */
+int iso15693_read_info(struct iso15693_tag *tag, u8 code, struct iso15693_info *info)
 {
+	bool wide = tag->extension || code == ISO15693_FAR_INFO;
 	u8 data[ISO15693_INFO_MAX];
 	const struct iso15693_command cmd = {
-		.code = ISO15693_SYSTEM_INFO,
+		.code = code, .flags = tag->extension,
 		.data = data, .data_len = sizeof(data), .may_be_short = true,
 	};
 	int ret = iso15693_run(tag, &cmd);
 
-	return ret < 0 ? ret : iso15693_parse_info(data, ret, info);
+	return ret < 0 ? ret : iso15693_parse_info(data, ret, wide, info);
 }
 
 /* Sends a standard write or lock. Some makers' tags want the option flag; others refuse it. */
-int iso15693_write(struct iso15693_tag *tag, u8 code, const u8 *params, size_t len)
+int iso15693_write(struct iso15693_tag *tag, u8 code, u8 flags, const u8 *params, size_t len)
 {
 	struct iso15693_command cmd = {
-		.code = code, .flags = tag->option, .params = params, .len = len,
+		.code = code, .flags = flags | tag->option, .params = params, .len = len,
 		.delay_us = ISO15693_T_WRITE_US, .once = true,
 	};
 	int ret = iso15693_run(tag, &cmd);
@@ -133,12 +157,18 @@ int iso15693_write(struct iso15693_tag *tag, u8 code, const u8 *params, size_t l
 		cmd.flags ^= ISO15693_OPTION;
 		ret = iso15693_run(tag, &cmd);
 		if (!ret)
-			tag->option = cmd.flags;
-	} else if (ret == -ETIMEDOUT) {
-		/* Silence may mean the same; the caller looks before it tries again. */
+			tag->option ^= ISO15693_OPTION;
+	} else if (ret == -ETIMEDOUT || ret == -EIO) {
+		/* Either may mean the same; the caller looks before it tries again. */
 		tag->option ^= ISO15693_OPTION;
 	}
 	return ret;
+}
+
+/* Whether a write that shows no effect may be sent again. One that the tag took may not. */
+bool iso15693_may_repeat(int result)
+{
+	return result && result != -EROFS && result != -EOPNOTSUPP;
 }
 
 int iso15693_get_setting(struct iso15693_tag *tag, enum deepcover_setting_id id, u32 *value)
@@ -147,7 +177,7 @@ int iso15693_get_setting(struct iso15693_tag *tag, enum deepcover_setting_id id,
 	struct iso15693_info info;
 	int ret;
 
-	ret = iso15693_read_info(tag, &info);
+	ret = iso15693_read_info(tag, ISO15693_SYSTEM_INFO, &info);
 	if (ret)
 		return ret;
 	if (!(info.has & (afi ? ISO15693_HAS_AFI : ISO15693_HAS_DSFID)))
@@ -157,11 +187,17 @@ int iso15693_get_setting(struct iso15693_tag *tag, enum deepcover_setting_id id,
 	return 0;
 }
 
-int iso15693_set_setting(struct iso15693_tag *tag, enum deepcover_setting_id id, u32 value)
+static int iso15693_write_setting(struct iso15693_tag *tag, enum deepcover_setting_id id, u8 value)
 {
 	u8 code = id == DEEPCOVER_SETTING_AFI ? ISO15693_WRITE_AFI : ISO15693_WRITE_DSFID;
+
+	return iso15693_write(tag, code, 0, &value, 1);
+}
+
+int iso15693_set_setting(struct iso15693_tag *tag, enum deepcover_setting_id id, u32 value)
+{
+	bool refused = false;
 	int attempt, ret;
-	u8 byte = value;
 	u32 now;
 
 	ret = iso15693_get_setting(tag, id, &now);
@@ -169,20 +205,26 @@ int iso15693_set_setting(struct iso15693_tag *tag, enum deepcover_setting_id id,
 		return ret;
 
 	for (attempt = 0; now != value; attempt++) {
-		if (attempt == ISO15693_ATTEMPTS || ret == -EROFS || ret == -EOPNOTSUPP)
-			return ret ?: -EIO;
+		if (attempt == ISO15693_ATTEMPTS || (attempt && !iso15693_may_repeat(ret)))
+			return !ret || (refused && ret != -EROFS) ? -EIO : ret;
 
-		ret = iso15693_write(tag, code, &byte, 1);
+		ret = iso15693_write_setting(tag, id, value);
+		refused |= ret == -EIO;
 		if (iso15693_get_setting(tag, id, &now))
 			return -ECOMM;
 	}
 	return 0;
 }
 
-/* A tag shows that the byte is locked only by refusing to lock it again. */
+/*
+ * A tag shows that the byte is locked by refusing to lock it again. But an ICODE
+ * gives no reason for any refusal, and the reader cannot fetch a Tag-it's answer
+ * to a lock. The last resort is to see whether the tag takes the value that it has.
+ */
 int iso15693_lock_setting(struct iso15693_tag *tag, enum deepcover_setting_id id, u32 value)
 {
 	u8 code = id == DEEPCOVER_SETTING_AFI ? ISO15693_LOCK_AFI : ISO15693_LOCK_DSFID;
+	bool taken = false, refused = false, fixed = false;
 	int attempt, ret;
 	u32 now;
 
@@ -193,11 +235,23 @@ int iso15693_lock_setting(struct iso15693_tag *tag, enum deepcover_setting_id id
 		if (now != value)
 			return -ESTALE;
 
-		ret = iso15693_write(tag, code, NULL, 0);
-		if (ret == -EALREADY)
+		ret = iso15693_write(tag, code, 0, NULL, 0);
+		if (ret == -EALREADY || (ret == -EIO && taken))
 			return 0;
 		if (ret == -EOPNOTSUPP)
 			return ret;
+		taken |= !ret;
+		refused |= ret == -EIO;
 	}
-	return -ECOMM;
+
+	/* With the option flag and without */
+	for (attempt = 0; attempt < 2; attempt++) {
+		ret = iso15693_write_setting(tag, id, value);
+		if (!ret)
+			return -EIO;
+		if (ret == -EROFS)
+			return 0;
+		fixed |= ret == -EIO;
+	}
+	return refused && fixed ? 0 : -ECOMM;
 }

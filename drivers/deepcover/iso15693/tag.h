@@ -19,7 +19,8 @@ struct max66300;
  * @uid: low byte first, as on the air
  * @rate: ISO15693_HIGH_RATE if the reader can hear that, else 0
  * @option: ISO15693_OPTION if the tag wants it for writes; the gate guards this
- * @node: in the field's list
+ * @extension: ISO15693_EXTENSION if it wants that for its blocks and their count
+ * @node: in one of the field's lists
  * @seen: it has answered during this scan
  * @driver: what the function that added the tag needs to remove it
  * @remove: removes its device
@@ -29,6 +30,7 @@ struct iso15693_tag {
 	u8 uid[ISO15693_UID_SIZE];
 	u8 rate;
 	u8 option;
+	u8 extension;
 	struct list_head node;
 	bool seen;
 	void *driver;
@@ -38,7 +40,7 @@ struct iso15693_tag {
 /**
  * struct iso15693_command - one addressed request and its response
  * @code: the command
- * @flags: ISO15693_OPTION, ISO15693_SELECTED or 0
+ * @flags: any of ISO15693_OPTION, ISO15693_SELECTED and ISO15693_EXTENSION
  * @params: what follows the UID
  * @len: bytes in @params
  * @data: gets the response's data
@@ -63,10 +65,12 @@ struct iso15693_command {
 int iso15693_run_locked(struct iso15693_tag *tag, const struct iso15693_command *cmd);
 int iso15693_run(struct iso15693_tag *tag, const struct iso15693_command *cmd);
 int iso15693_ping(struct iso15693_tag *tag);
+int iso15693_hail(struct iso15693_tag *tag);
 int iso15693_choose_rate(struct iso15693_tag *tag);
 void iso15693_describe(const struct iso15693_tag *tag, struct deepcover_info *info);
-int iso15693_read_info(struct iso15693_tag *tag, struct iso15693_info *info);
-int iso15693_write(struct iso15693_tag *tag, u8 code, const u8 *params, size_t len);
+int iso15693_read_info(struct iso15693_tag *tag, u8 code, struct iso15693_info *info);
+int iso15693_write(struct iso15693_tag *tag, u8 code, u8 flags, const u8 *params, size_t len);
+bool iso15693_may_repeat(int result);
 int iso15693_get_setting(struct iso15693_tag *tag, enum deepcover_setting_id id, u32 *value);
 int iso15693_set_setting(struct iso15693_tag *tag, enum deepcover_setting_id id, u32 value);
 int iso15693_lock_setting(struct iso15693_tag *tag, enum deepcover_setting_id id, u32 value);

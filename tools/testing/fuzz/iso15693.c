@@ -15,9 +15,10 @@ static void parse(const u8 *frame, size_t size)
 		return;
 
 	assert((size_t)len + ISO15693_OVERHEAD == size && iso15693_crc_matches(frame, size));
-	if (!iso15693_parse_info(frame + 1, len, &info))
-		assert(info.blocks <= 256 && info.block_size <= 32 &&
-		       !info.blocks == !info.block_size);
+	for (int wide = 0; wide < 2; wide++)
+		if (!iso15693_parse_info(frame + 1, len, wide, &info))
+			assert(info.blocks <= (wide ? 65536 : 256) && info.block_size <= 32 &&
+			       !info.blocks == !info.block_size);
 }
 
 static void build(const u8 *data, size_t size)

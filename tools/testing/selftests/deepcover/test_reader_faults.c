@@ -99,7 +99,7 @@ TEST_BOTH(lasting_faults_are_errors_and_not_verdicts)
 		{ &reader, "stuck_high,every=1", -ETIMEDOUT },
 		{ &reader, "remove", -ETIMEDOUT },
 		{ &tag, "flip,at=48,every=1", -ETIMEDOUT },
-		{ &tag, "length_crc,value=200,every=1", -EBADMSG },
+		{ &tag, "length_crc,value=130,every=1", -EBADMSG },
 		{ &tag, "result,value=15,every=1", -EIO },
 		{ &tag, "remove", -ETIMEDOUT },
 	};

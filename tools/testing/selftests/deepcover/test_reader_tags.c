@@ -6,6 +6,8 @@
 
 #include "lib/max66300.h"
 
+static int locked_error = -EROFS;
+
 static int lock_setting(struct chip *tag, const u8 *id, unsigned int setting, unsigned int value)
 {
 	struct deepcover_lock_setting request = { .setting = setting, .value = value };
@@ -31,7 +33,7 @@ static void check_byte(struct chip *reader, struct chip *tag, const char *name, 
 		EXPECT_OK(lock_setting(tag, tag->id, setting, 0xa5));
 		EXPECT_STR("1", sim_get(tag, locked));
 	}
-	EXPECT_EQ(-EROFS, attr_put(tag, name, "00"));
+	EXPECT_EQ(locked_error, attr_put(tag, name, "00"));
 	EXPECT_STR("a5", sim_get(tag, name));
 }
 
@@ -98,6 +100,86 @@ TEST_BOTH(plain_tags_of_several_shapes)
 		EXPECT_EQ(-ERANGE, CALL(tag, WRITE, &io));
 		EXPECT_STR(memory, sim_get(tag, "memory"));
 		sim_set(tag, "present", "0");
+	}
+}
+
+TEST(each_makers_bytes_lock)
+{
+	static const char * const models[] = { "icode_slix2", "m24lr64", "st25dv64" };
+	struct chip *reader = max66300_start(""), *tag;
+
+	for (size_t i = 0; i < ARRAY_SIZE(models); i++) {
+		/* An ICODE does not say why it refuses. */
+		locked_error = i ? -EROFS : -EIO;
+		tag = field_add(reader, "iso15693", str("model=%s block_count=1 %s", models[i],
+							i == 1 ? "system_info=none" : ""));
+		check_byte(reader, tag, "afi", DEEPCOVER_SETTING_AFI);
+		check_byte(reader, tag, "dsfid", DEEPCOVER_SETTING_DSFID);
+	}
+
+	/* The reader has no way to fetch a Tag-it's answer to a lock, or to any change of DSFID. */
+	tag = field_add(reader, "iso15693", "model=tagit_plus block_count=1");
+	check_byte(reader, tag, "afi", DEEPCOVER_SETTING_AFI);
+	EXPECT_OK(attr_put(tag, "dsfid", "a5"));
+	EXPECT_EQ(-ECOMM, lock_setting(tag, tag->id, DEEPCOVER_SETTING_DSFID, 0xa5));
+	EXPECT_STR("1", sim_get(tag, "dsfid_locked"));
+}
+
+TEST(each_makers_blocks_are_all_reached)
+{
+	static const struct {
+		const char *model;
+		unsigned int count;
+	} rows[] = {
+		{ "icode_slix2", 80 }, { "tagit_plus", 64 }, { "tagit_standard", 11 },
+		{ "m24lr64", 2048 }, { "st25dv64", 2048 }, { "generic block_count=260", 260 },
+	};
+	struct chip *reader = max66300_start("");
+
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
+		unsigned int last = rows[i].count - 1, blocks[] = { 0, 255, 256, last - 1 };
+		struct chip *tag;
+
+		context("%s", rows[i].model);
+		tag = field_add(reader, "iso15693", str("model=%s locked=%u", rows[i].model, last));
+		EXPECT_STR(str("%u", rows[i].count), attr_get(tag, "page_count"));
+		EXPECT_STR("write", attr_get(tag, page_file(last, "protection")));
+		EXPECT_EQ(-EROFS, attr_put(tag, page_file(last, "data"), "c0ffee00"));
+
+		for (int n = 0; n < 4; n++)
+			if (blocks[n] < last)
+				EXPECT_OK(attr_put(tag, page_file(blocks[n], "data"),
+						   str("c0ff%04x", blocks[n])));
+		for (int n = 0; n < 4; n++) {
+			const char *data = str("c0ff%04x", blocks[n]);
+
+			if (blocks[n] < last)
+				EXPECT_STR(data, attr_get(tag, page_file(blocks[n], "data")));
+			if (blocks[n] < last && blocks[n] < 500)
+				EXPECT_MEM(data, sim_get(tag, "memory") + 8 * blocks[n], 8);
+		}
+		sim_set(tag, "present", "0");
+	}
+}
+
+/* The block counts writes, so it never reads back as it was written. */
+TEST(one_write_adds_one_to_a_counter)
+{
+	struct chip *tag = field_add(max66300_start(""), "iso15693",
+				     str("model=icode_slix2 memory=%0632d05", 0));
+	unsigned int count = 5;
+	long bytes;
+
+	sim_set(tag, "fault", "none");
+	EXPECT_EQ(-EIO, attr_put(tag, "pages/79/data", "01000000"));
+	bytes = sim_number(tag, "wire_bytes");
+	EXPECT_STR("06000000", attr_get(tag, "pages/79/data"));
+
+	for (long at = 0; at < bytes; at += 3, count++) {
+		context("a flip at byte %ld", at);
+		sim_set(tag, "fault", str("flip,at=%ld", at));
+		EXPECT_EQ(-EIO, attr_put(tag, "pages/79/data", "01000000"));
+		EXPECT_STR(str("%02x000000", count + 2), attr_get(tag, "pages/79/data"));
 	}
 }
 

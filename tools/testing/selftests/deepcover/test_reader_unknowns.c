@@ -46,6 +46,8 @@ TEST(readings_that_the_driver_takes)
 		{ "error_ack=0b general_errors=1 inventory_crc=yes", "" },
 		{ "error_ack=0e short_scratchpad=1 afe_reset_first=1", "" },
 		{ "high_rate=0 field_at_power_up=0", "unknown_command=error" },
+		{ "high_rate_bytes=0 high_rate_ack=01", "" },
+		{ "high_rate_bytes=16 high_rate_ack=0b", "" },
 		{ "inventory_crc=yes quiet_crc=yes inventory_reply_flags=0", "" },
 		{ "inventory_crc=either quiet_crc=neither inventory_reply_crc=0", "" },
 		{ "inventory_reply_flags=0 inventory_reply_crc=0 split=1 stray=open", "" },
