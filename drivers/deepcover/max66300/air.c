@@ -11,10 +11,7 @@
 #include "max66300.h"
 
 #define MAX66300_ID_TUNE	0x80
-#define MAX66300_ID_TUNE_RESET	0x81
-#define MAX66300_ID_FIND_RESET	0x82
 #define MAX66300_ID_FIND	0x83
-#define MAX66300_ID_STAY_QUIET	0x85
 #define MAX66300_ID_READ	0x88
 #define MAX66300_ID_WRITE	0x90
 #define MAX66300_ID_RF_RESET	0xf0
@@ -112,25 +109,6 @@ int max66300_transceive(struct max66300 *reader, const struct max66300_air *air)
 }
 EXPORT_SYMBOL_FOR_TESTS(max66300_transceive);
 
-/*
- * An inventory or Stay Quiet is the reader's own fields and then an ISO request,
- * which is in @body with its CRC. Whether the reader wants that CRC is unknown.
- * These commands change no memory, so try one form and then the other.
- */
-static int max66300_try_forms(struct max66300 *reader, struct max66300_message *msg, size_t len)
-{
-	int form, ret;
-
-	for (form = 0; form < 2; form++) {
-		msg->len = len - (reader->with_crc ? 0 : ISO15693_CRC_SIZE);
-		ret = max66300_exchange(reader, msg);
-		if (ret || (msg->ack != MAX66300_ACK_LENGTH && msg->ack != MAX66300_ACK_UNKNOWN))
-			return ret;
-		reader->with_crc = !reader->with_crc;
-	}
-	return -EOPNOTSUPP;
-}
-
 /* For a request whose answer, if any, is of no interest */
 static int max66300_tell(struct max66300 *reader, u8 command, const u8 *uid)
 {
@@ -153,18 +131,10 @@ int max66300_reset_to_ready(struct max66300 *reader, const u8 *uid)
 	return max66300_tell(reader, ISO15693_RESET_TO_READY, uid);
 }
 
+/* The reader has a command for this, but its form is unknown and no answer would confirm it. */
 int max66300_stay_quiet(struct max66300 *reader, const u8 *uid)
 {
-	const struct iso15693_request req = { .command = ISO15693_STAY_QUIET, .uid = uid };
-	u8 body[1 + ISO15693_FRAME_MAX] = { MAX66300_ID_STAY_QUIET };
-	struct max66300_message msg = { .body = body };
-	int ret = -EOPNOTSUPP;
-
-	if (!reader->host_search)
-		ret = max66300_try_forms(reader, &msg, 1 + iso15693_build(body + 1, &req));
-	if (ret == -EOPNOTSUPP)
-		return max66300_tell(reader, ISO15693_STAY_QUIET, uid);
-	return ret ?: msg.ack == MAX66300_ACK_OK ? 0 : -EPROTO;
+	return max66300_tell(reader, ISO15693_STAY_QUIET, uid);
 }
 
 static int max66300_build_inventory(u8 *frame, const struct deepcover_scan *how, u64 mask,
@@ -183,7 +153,17 @@ static int max66300_build_inventory(u8 *frame, const struct deepcover_scan *how,
 	return iso15693_build(frame, &req);
 }
 
-/* The last resort: a binary search of our own, with General Read */
+static bool max66300_has_found(const struct max66300_found *found, const u8 *uid)
+{
+	unsigned int i;
+
+	for (i = 0; i < found->count; i++)
+		if (!memcmp(found->uids[i], uid, ISO15693_UID_SIZE))
+			return true;
+	return false;
+}
+
+/* A binary search of our own, with General Read. It leaves the tags as they were. */
 static int max66300_search(struct max66300 *reader, const struct deepcover_scan *how,
 			   struct max66300_found *found)
 {
@@ -203,13 +183,15 @@ static int max66300_search(struct max66300 *reader, const struct deepcover_scan 
 		if (ret >= 0)
 			ret = iso15693_parse_inventory(response, ret, found->uids[found->count]);
 
+		if (ret == -EBADMSG && reader->out_of_step)
+			return ret;	/* on the line, not on the air */
 		if (ret == -EBADMSG && bits < 64) {
 			bits++;		/* a collision: try the half with a 0 next */
 			continue;
 		}
 		if (!ret)
-			ret = max66300_stay_quiet(reader, found->uids[found->count++]);
-		if (ret && ret != -ENOMEDIUM && ret != -EBADMSG)
+			found->count++;
+		else if (ret != -ENOMEDIUM && ret != -EBADMSG)
 			return ret;
 
 		/* On to the next half that has not been tried */
@@ -243,11 +225,6 @@ static int max66300_parse_found(const u8 *data, size_t len, u8 *uid)
 	return iso15693_parse_inventory(frame, sizeof(frame), uid);
 }
 
-static u8 max66300_reset_steps(unsigned int ms)
-{
-	return max(DIV_ROUND_UP(ms * 1000, MAX66300_RESET_STEP_US), 1U);
-}
-
 /* With tuning, the word that found a tag comes before it or after it. */
 static int max66300_parse_tuned(const u8 *data, size_t len, u8 *uid, u32 *word)
 {
@@ -263,6 +240,18 @@ static int max66300_parse_tuned(const u8 *data, size_t len, u8 *uid, u32 *word)
 	return max66300_parse_found(data, len, uid);
 }
 
+/* Logs the first such reply of an inventory, for whoever teaches the driver its form. */
+static void max66300_pass_over(struct max66300 *reader, const struct max66300_message *msg,
+			       struct max66300_found *found)
+{
+	if (found->lost || msg->ack == MAX66300_ACK_NO_TAG)
+		return;
+
+	found->lost = true;
+	dev_notice(reader->dev, "cannot read the reader's inventory: ID %02x, ACK %02x, %zu bytes: %*ph\n",
+		   msg->body[0], msg->ack, msg->data_len, min_t(int, msg->data_len, 32), msg->data);
+}
+
 /* Tags that all name the same word get their way. */
 static int max66300_collect(struct max66300 *reader, struct max66300_message *msg, bool tune,
 			    struct max66300_found *found)
@@ -272,24 +261,21 @@ static int max66300_collect(struct max66300 *reader, struct max66300_message *ms
 	int i, ret;
 
 	for (i = 0; msg->ack != MAX66300_ACK_FINISHED; i++) {
-		u8 *uid = found->uids[found->count % MAX66300_INVENTORY_MAX];
+		u8 *uid = found->uids[found->count];
 
 		if (msg->ack == MAX66300_ACK_ANTENNA) {
 			reader->out_of_step = true;
 			return -ENETDOWN;
 		}
 
-		if (msg->ack != MAX66300_ACK_OK) {
-			found->lost |= msg->ack != MAX66300_ACK_NO_TAG;
-		} else if (found->count == MAX66300_INVENTORY_MAX ||
-			   (tune ? max66300_parse_tuned(msg->data, msg->data_len, uid, &its) :
-				   max66300_parse_found(msg->data, msg->data_len, uid))) {
-			found->lost = true;
-		} else if (!found->count++) {
+		if (msg->ack != MAX66300_ACK_OK || found->count == MAX66300_INVENTORY_MAX ||
+		    (tune ? max66300_parse_tuned(msg->data, msg->data_len, uid, &its) :
+			    max66300_parse_found(msg->data, msg->data_len, uid)))
+			max66300_pass_over(reader, msg, found);
+		else if (!found->count++)
 			word = its;
-		} else {
+		else
 			agreed &= word == its;
-		}
 
 		if (i == 4 * MAX66300_INVENTORY_MAX) {
 			reader->out_of_step = true;
@@ -306,17 +292,72 @@ static int max66300_collect(struct max66300 *reader, struct max66300_message *ms
 	return max66300_write_afe(reader, word);
 }
 
-/* The request is ID, [reset time], ISO request; the responses are one a tag and a last one. */
+/*
+ * The reader's own inventory. The request is ID, ISO request, and perhaps a CRC;
+ * the responses are one a tag and a last one. It changes no memory, so a form
+ * that is refused can be followed by the other.
+ */
+static int max66300_ask_reader(struct max66300 *reader, const struct deepcover_scan *how,
+			       struct max66300_found *found)
+{
+	bool tune = how->flags & DEEPCOVER_SCAN_TUNE;
+	u8 body[1 + ISO15693_FRAME_MAX] = { tune ? MAX66300_ID_TUNE : MAX66300_ID_FIND };
+	size_t len = 1 + max66300_build_inventory(body + 1, how, 0, 0);
+	u8 data[MAX66300_BODY_MAX - 2];
+	struct max66300_message msg = {
+		.body = body, .busy_ms = MAX66300_SEARCH_MS, .once = true,
+		.data = data, .data_max = sizeof(data),
+	};
+	int form, ret;
+
+	for (form = 0; form < 2; form++) {
+		msg.len = len - (reader->with_crc ? 0 : ISO15693_CRC_SIZE);
+		ret = max66300_exchange(reader, &msg);
+		if (ret || (msg.ack != MAX66300_ACK_LENGTH && msg.ack != MAX66300_ACK_UNKNOWN))
+			return ret ?: max66300_collect(reader, &msg, tune, found);
+		reader->with_crc = !reader->with_crc;
+	}
+	return -EOPNOTSUPP;
+}
+
+/*
+ * Takes the reader's inventory after our search, and adds to @found what only
+ * it saw. A reader may also answer a wrong form with silence or with "no tags",
+ * so after any failure the next trial has the other.
+ */
+static void max66300_try_reader(struct max66300 *reader, const struct deepcover_scan *how,
+				struct max66300_found *found)
+{
+	struct max66300_found its = { };
+	int ret = max66300_ask_reader(reader, how, &its);
+	unsigned int i, ours = found->count;
+
+	found->lost = its.lost || (ret && ret != -EOPNOTSUPP);
+	for (i = 0; i < its.count; i++)
+		if (!max66300_has_found(found, its.uids[i]))
+			memcpy(found->uids[found->count++], its.uids[i], ISO15693_UID_SIZE);
+
+	if (ret || its.lost || its.count != found->count) {
+		reader->with_crc = !reader->with_crc;
+		if (++reader->inventory_failures == MAX66300_ATTEMPTS)
+			dev_info(reader->dev, "the reader's own inventory fails, so scans do without it\n");
+	} else if (its.count) {
+		reader->searches_agree = ours > 1 && ours == its.count;
+		reader->inventory_failures = 0;
+	}
+}
+
+/*
+ * The reader's inventory makes a tag Quiet before it reports it, and only the
+ * tag's UID or a loss of power undoes that: a reply that is lost or misread would
+ * hide the tag. So our own search always goes first. The reader's is for tuning,
+ * and a second opinion until ours has been seen to sort out a collision as well.
+ */
 int max66300_inventory(struct max66300 *reader, const struct deepcover_scan *how,
 		       struct max66300_found *found)
 {
-	bool reset = how->flags & DEEPCOVER_SCAN_RESET, tune = how->flags & DEEPCOVER_SCAN_TUNE;
-	u8 body[2 + ISO15693_FRAME_MAX], data[sizeof(u32) + MAX66300_INVENTORY_RESPONSE];
-	struct max66300_message msg = {
-		.body = body, .busy_ms = MAX66300_SEARCH_MS + how->reset_ms, .once = true,
-		.data = data, .data_max = sizeof(data),
-	};
-	size_t len = 0;
+	bool reset = how->flags & DEEPCOVER_SCAN_RESET, on_trial;
+	unsigned int i;
 	int ret;
 
 	memset(found, 0, sizeof(*found));
@@ -327,25 +368,23 @@ int max66300_inventory(struct max66300 *reader, const struct deepcover_scan *how
 	if (ret || !reader->coil)
 		return ret;
 
-	if (!reader->host_search) {
-		if (tune)
-			body[len++] = reset ? MAX66300_ID_TUNE_RESET : MAX66300_ID_TUNE;
-		else
-			body[len++] = reset ? MAX66300_ID_FIND_RESET : MAX66300_ID_FIND;
-		if (reset)
-			body[len++] = max66300_reset_steps(how->reset_ms);
-		len += max66300_build_inventory(body + len, how, 0, 0);
+	ret = reset ? max66300_reset_field(reader, how->reset_ms) : 0;
+	if (!ret)
+		ret = max66300_search(reader, how, found);
 
-		ret = max66300_try_forms(reader, &msg, len);
-		if (ret != -EOPNOTSUPP)
-			return ret ?: max66300_collect(reader, &msg, tune, found);
-
-		dev_info(reader->dev, "the reader takes neither form of inventory, so the driver searches\n");
-		reader->host_search = true;
+	/* After a full search there may be more tags, whose UIDs we do not have. */
+	on_trial = !reader->searches_agree && reader->inventory_failures < MAX66300_ATTEMPTS;
+	if ((!ret || ret == -ENETDOWN) && found->count < MAX66300_INVENTORY_MAX &&
+	    (on_trial || how->flags & DEEPCOVER_SCAN_TUNE)) {
+		max66300_try_reader(reader, how, found);
+		/* Then the antenna is sound, and General Read has choked on a collision. */
+		if (found->count)
+			ret = 0;
 	}
 
-	ret = reset ? max66300_reset_field(reader, how->reset_ms) : 0;
-	return ret ?: max66300_search(reader, how, found);
+	for (i = 0; !ret && i < found->count; i++)
+		ret = max66300_stay_quiet(reader, found->uids[i]);
+	return ret;
 }
 
 /* The word goes low byte first. With F0h after it, this does the work of F2h. */
@@ -363,10 +402,11 @@ int max66300_write_afe(struct max66300 *reader, u32 word)
 
 int max66300_reset_field(struct max66300 *reader, unsigned int ms)
 {
-	const u8 body[] = { MAX66300_ID_RF_RESET, max66300_reset_steps(ms) };
+	u8 steps = max(DIV_ROUND_UP(ms * 1000, MAX66300_RESET_STEP_US), 1U);
+	const u8 body[] = { MAX66300_ID_RF_RESET, steps };
 
-	return max66300_command(reader, body, sizeof(body),
-				body[1] * MAX66300_RESET_STEP_US / 1000, NULL, 0);
+	return max66300_command(reader, body, sizeof(body), steps * MAX66300_RESET_STEP_US / 1000,
+				NULL, 0);
 }
 
 int max66300_switch_coil(struct max66300 *reader, bool on)
@@ -375,6 +415,21 @@ int max66300_switch_coil(struct max66300 *reader, bool on)
 
 	return max66300_command(reader, body, sizeof(body), 0, NULL, 0);
 }
+
+/**
+ * max66300_leave_dark() - switch the field off without waiting for the answer
+ * @reader: one that is no longer registered, on a port that can only send
+ *
+ * Return: 0 or a negative error.
+ */
+int max66300_leave_dark(struct max66300 *reader)
+{
+	static const u8 body[] = { MAX66300_ID_COIL, MAX66300_COIL_OFF };
+
+	return reader->transport->send(reader, reader->buf,
+				       max66300_frame_build(reader->buf, body, sizeof(body)));
+}
+EXPORT_SYMBOL_GPL(max66300_leave_dark);
 
 /* Gives the reader all that it forgets without power. The tags keep theirs. */
 int max66300_configure(struct max66300 *reader)

@@ -92,7 +92,7 @@ static int max66300_findings_show(struct seq_file *m, void *unused)
 	if (mutex_lock_killable(&reader->lock))
 		return -EINTR;
 
-	seq_printf(m, "inventory: %s\n", reader->host_search ? "host" :
+	seq_printf(m, "inventory: %s\n", reader->inventory_failures ? "host" :
 		   reader->with_crc ? "with-crc" : "without-crc");
 	seq_printf(m, "lost-messages: %u\n", reader->mishaps);
 	mutex_unlock(&reader->lock);

@@ -6,6 +6,7 @@
 #include <linux/kfifo.h>
 #include <linux/ktime.h>
 #include <linux/mutex.h>
+#include <linux/notifier.h>
 #include <linux/pm.h>
 #include <linux/spinlock.h>
 #include <linux/wait.h>
@@ -20,7 +21,9 @@
 #define MAX66300_SLOTS		4
 #define MAX66300_ATTEMPTS	4
 
-/* The most tags that one inventory reports */
+#define MAX66300_AFE_RESERVED	GENMASK(31, 27)
+
+/* The most tags that one search reports */
 #define MAX66300_INVENTORY_MAX	8
 
 #define MAX66300_ID_CPR		0xe1
@@ -42,10 +45,12 @@ struct max66300;
  * @send: send a frame
  * @fetch: for a bus where the reader cannot speak by itself: hand what it has
  *	to say to max66300_receive(), waiting until @deadline at most
+ * @start_ms: how long the port may take to carry its first answer
  */
 struct max66300_transport {
 	int (*send)(struct max66300 *reader, const u8 *frame, size_t len);
 	int (*fetch)(struct max66300 *reader, ktime_t deadline);
+	unsigned int start_ms;
 };
 
 /**
@@ -53,9 +58,13 @@ struct max66300_transport {
  * @work: one scan
  * @tags: list of &struct iso15693_tag; belongs to @work
  * @count: how many
- * @strays: a tag without a device may be Quiet, and so hidden from an inventory
+ * @strays: likewise, those that have no device but may be there, and Quiet
+ * @stray_count: how many
+ * @unnamed: a tag that is on neither list may be Quiet
+ * @again: this pass over the field has left something undone
  * @lock: guards the rest
  * @stopped: no scan may start any more
+ * @paused: nor go on, until the system has resumed
  * @interval_ms: between scans, or 0
  * @request: what the next scan is to do
  * @asked: counts the scans that users have asked for
@@ -67,9 +76,13 @@ struct max66300_field {
 	struct delayed_work work;
 	struct list_head tags;
 	unsigned int count;
-	bool strays;
+	struct list_head strays;
+	unsigned int stray_count;
+	bool unnamed;
+	bool again;
 	spinlock_t lock;	/* see above */
 	bool stopped;
+	bool paused;
 	u32 interval_ms;
 	struct deepcover_scan request;
 	unsigned long asked;
@@ -87,8 +100,10 @@ struct max66300_field {
  * @push_pull: the board's front end runs at 3.3 V and has no pull-ups
  * @debugfs: its directory there
  * @field: its tags
- * @rx_lock: guards @rx, and makes it safe to empty
+ * @pm_notifier: hears of a suspend before any task is frozen
+ * @rx_lock: guards @rx and @received, and makes @rx safe to empty
  * @rx: bytes that have come in
+ * @received: how many ever have
  * @rx_wait: woken when some do
  * @gone: the transport has gone; nothing more will come
  * @lock: held for each message, or run of messages that belong together; guards
@@ -98,11 +113,13 @@ struct max66300_field {
  * @out_of_step: an earlier request may still be answered
  * @marks: counts the tries at getting back in step
  * @mishaps: counts the times that it had to be brought back in step
- * @with_crc: the reader wants a CRC after the ISO part of an inventory or Stay Quiet
- * @host_search: it takes neither form, so we search with General Read
+ * @with_crc: the reader seems to want a CRC after the ISO part of an inventory
+ * @searches_agree: that command has reported the same several tags as our search
+ * @inventory_failures: how often it has failed since it last reported a tag rightly
  * @afe: the front end's configuration word
  * @coil: the field is switched on
  * @in_doubt: it may have restarted since it was last given these
+ * @suspended: the port must be left alone
  */
 struct max66300 {
 	struct deepcover_chip chip;
@@ -112,9 +129,11 @@ struct max66300 {
 	bool push_pull;
 	struct dentry *debugfs;
 	struct max66300_field field;
+	struct notifier_block pm_notifier;
 
 	spinlock_t rx_lock;	/* see above */
 	DECLARE_KFIFO(rx, u8, 512);
+	u64 received;
 	wait_queue_head_t rx_wait;
 	bool gone;
 
@@ -125,10 +144,12 @@ struct max66300 {
 	unsigned int marks;
 	unsigned int mishaps;
 	bool with_crc;
-	bool host_search;
+	bool searches_agree;
+	unsigned int inventory_failures;
 	u32 afe;
 	bool coil;
 	bool in_doubt;
+	bool suspended;
 };
 
 #define to_max66300(c) container_of(c, struct max66300, chip)
@@ -148,6 +169,9 @@ extern struct workqueue_struct *max66300_cleanup_wq;
 /* link.c */
 void max66300_receive(struct max66300 *reader, const u8 *bytes, size_t len);
 void max66300_hang_up(struct max66300 *reader);
+
+/* air.c, likewise */
+int max66300_leave_dark(struct max66300 *reader);
 
 /**
  * struct max66300_message - a request to the reader, and its response
@@ -201,12 +225,12 @@ struct max66300_air {
 
 /**
  * struct max66300_found - what one inventory found, and left Quiet
- * @uids: the tags
+ * @uids: the tags, from our search and from the reader's
  * @count: how many
- * @lost: there may have been others
+ * @lost: the reader may have made others Quiet
  */
 struct max66300_found {
-	u8 uids[MAX66300_INVENTORY_MAX][ISO15693_UID_SIZE];
+	u8 uids[2 * MAX66300_INVENTORY_MAX][ISO15693_UID_SIZE];
 	unsigned int count;
 	bool lost;
 };
@@ -269,6 +293,7 @@ int max66300_set_secret(struct deepcover_chip *chip, const struct deepcover_secr
 /* field.c */
 void max66300_field_init(struct max66300 *reader);
 void max66300_field_start(struct max66300 *reader);
+void max66300_field_pause(struct max66300 *reader);
 void max66300_field_stop(struct max66300 *reader);
 void max66300_field_set_interval(struct max66300 *reader, u32 ms);
 int max66300_scan(struct deepcover_chip *chip, struct deepcover_scan *req);

@@ -41,10 +41,13 @@ static void serve(const unsigned char *body)
 		memcpy(page, body + 3, sizeof(page));
 		return reply(body[0], 0, "", 0);
 	case 0xe0b2:
+	case 0xf000:
 	case 0xf100:
 	case 0xfe00:
 		return reply(body[0], 0, "", 0);
-	case 0x8200:
+	case 0x8800:
+		return reply(body[0], 0x15, "", 0);
+	case 0x8300:
 		return reply(body[0], 0xfe, "", 0);
 	default:
 		return reply(0, 0x08, "", 0);

@@ -149,8 +149,8 @@ TEST_BOTH(scan_flags)
 		bool resets;
 	} rows[] = {
 		{ "", "0206832401", false }, { "1", "0206832401", false },
-		{ "tune", "0206802401", false }, { "reset", "020782012401", true },
-		{ "reset tune", "020781012401", true },
+		{ "tune", "0206802401", false }, { "reset", "0204f001", true },
+		{ "reset tune", "0206802401", true },
 	};
 	struct chip *reader = max66300_start("");
 	struct chip *tag = field_add(reader, "max66240", "");
@@ -187,7 +187,7 @@ TEST(scan_by_family_and_with_a_long_reset)
 	scan = (struct deepcover_scan){ .flags = DEEPCOVER_SCAN_RESET, .reset_ms = 8000 };
 	EXPECT_OK(CALL(reader, SCAN, &scan));
 	EXPECT_EQ(3, scan.tags);
-	EXPECT(strstr(sim_get(reader, "log"), "020782f5"));
+	EXPECT(strstr(sim_get(reader, "log"), "0204f0f5"));
 
 	for (size_t i = 0; i < ARRAY_SIZE(bad); i++) {
 		context("bad request %zu", i);
@@ -338,15 +338,12 @@ TEST_BOTH(suspend_and_resume)
 	struct chip *leaves = field_add(reader, "iso15693", "");
 	int steps = 0;
 
-	if (file_put("/sys/power/pm_test", "devices"))
-		skip("this kernel cannot test a suspend");
 	EXPECT_OK(attr_put(reader, "afe", "02004873"));
 	sim_set(leaves, "present", "0");
 	sim_set(stays, "scratchpad", SLOT_BINDING);
 	sim_set(reader, "log", "");
 
-	EXPECT_OK(file_put("/sys/power/state", "freeze"));
-	EXPECT_OK(file_put("/sys/power/pm_test", "none"));
+	suspend_system();
 	while (field_find(reader, leaves))
 		keep_waiting(&steps, "the scan after the resume");
 

@@ -81,6 +81,18 @@ int slot_install(struct chip *chip, unsigned int slot, unsigned int flags, const
 	return CALL(chip, SET_SECRET, &request);
 }
 
+void suspend_system(void)
+{
+	int error;
+
+	if (file_put("/sys/power/pm_test", "devices"))
+		skip("this kernel cannot test a suspend");
+	EXPECT_OK(file_put("/sys/power/pm_freeze_timeout", "2000"));
+	error = file_put("/sys/power/state", "freeze");
+	EXPECT_OK(file_put("/sys/power/pm_test", "none"));
+	EXPECT_OK(error);
+}
+
 bool kernel_said(const char *text)
 {
 	static int log = -1;

@@ -46,6 +46,8 @@ struct chip *field_add(struct chip *reader, const char *type, const char *settin
 
 /* SET_SECRET with a key of that payload, on a reader or a tag */
 int slot_install(struct chip *chip, unsigned int slot, unsigned int flags, const char *payload);
+/* Suspends the devices and resumes them; tasks get two seconds to freeze. May skip the case. */
+void suspend_system(void);
 /* Whether the kernel has logged @text since the last call */
 bool kernel_said(const char *text);
 
