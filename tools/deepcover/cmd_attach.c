@@ -51,6 +51,10 @@ static int set_up_port(int fd, const char *path, struct termios mode)
 
 	if (!ioctl(fd, TIOCSETD, &discipline))
 		return 0;
+	if (errno == EBUSY)
+		return fail(STATUS_FAILED,
+			    "%s: a user who could detach the reader has it open; see 'fuser -v %s'",
+			    path, path);
 	return fail(STATUS_FAILED, "cannot set the line discipline of %s: %s; %s", path,
 		    strerror(errno), errno == EPERM ? "this needs CAP_SYS_ADMIN" :
 		    "try 'modprobe deepcover-max66300-tty'");
@@ -65,7 +69,11 @@ static int wait_for_probe(int fd, const char *path, struct device *dev)
 		snprintf(name, sizeof(name), "deepcover%u", number);
 		return device_open(dev, name, O_RDONLY);
 	}
-	if (errno == ETIMEDOUT || errno == EBADMSG)
+	if (errno == EBADMSG || errno == EPROTO)
+		return fail(STATUS_FAILED,
+			    "%s: something answers, but not a MAX66300: a console, a modem or a loop from TX to RX; check that this is the reader's port, and that its clock is 24 MHz",
+			    path);
+	if (errno == ETIMEDOUT)
 		return fail(STATUS_FAILED,
 			    "%s: no MAX66300 answers; check that this is its port, its power, that TX and RX are crossed, that it is strapped for UART, and that neither reset nor sleep is asserted",
 			    path);
@@ -117,6 +125,7 @@ static int attach(const struct args *args, int fd)
 
 	/* After a hang-up both fail, and there is nothing left to restore. */
 	ioctl(fd, TIOCSETD, &discipline);
+	tcflush(fd, TCIFLUSH);
 	tcsetattr(fd, TCSANOW, &saved);
 	return ret;
 }

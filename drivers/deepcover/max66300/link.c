@@ -32,7 +32,12 @@
  */
 void max66300_receive(struct max66300 *reader, const u8 *bytes, size_t len)
 {
-	kfifo_in_spinlocked(&reader->rx, bytes, len, &reader->rx_lock);
+	unsigned long flags;
+
+	spin_lock_irqsave(&reader->rx_lock, flags);
+	kfifo_in(&reader->rx, bytes, len);
+	reader->received += len;
+	spin_unlock_irqrestore(&reader->rx_lock, flags);
 	wake_up(&reader->rx_wait);
 }
 EXPORT_SYMBOL_GPL(max66300_receive);
@@ -194,6 +199,9 @@ int max66300_exchange(struct max66300 *reader, struct max66300_message *msg)
 	int attempt, ret;
 
 	lockdep_assert_held(&reader->lock);
+
+	if (reader->suspended)
+		return -ESHUTDOWN;
 
 	for (attempt = 0; attempt < MAX66300_ATTEMPTS; attempt++) {
 		ret = reader->out_of_step ? max66300_get_in_step(reader) : 0;

@@ -8,15 +8,16 @@
 #include <linux/module.h>
 #include <linux/property.h>
 #include <linux/regulator/consumer.h>
+#include <linux/suspend.h>
 
 #include "../compat.h"
 #include "max66300.h"
 
 /* Table 20, for ISO 15693 tags */
 #define MAX66300_AFE_DEFAULT	0x02004473
-#define MAX66300_AFE_RESERVED	GENMASK(31, 27)
 
 #define MAX66300_T_START_MS	20	/* after reset or sleep */
+#define MAX66300_STRAY_BYTES	2	/* what opening a port may draw from an idle line */
 
 struct workqueue_struct *max66300_cleanup_wq;
 
@@ -88,7 +89,7 @@ static int max66300_frame(struct deepcover_chip *chip, struct deepcover_frame *r
 	air.request_len = iso15693_add_crc(request, req->request_length);
 	req->response_length = 0;
 
-	/* The one request that no tag answers has a command of its own. */
+	/* Silence is the right answer to Stay Quiet. */
 	mutex_lock(&reader->lock);
 	if (request[1] == ISO15693_STAY_QUIET && req->request_length == 2 + ISO15693_UID_SIZE)
 		ret = max66300_stay_quiet(reader, request + 2);
@@ -193,6 +194,56 @@ int max66300_power_up(struct max66300 *reader)
 }
 EXPORT_SYMBOL_GPL(max66300_power_up);
 
+/* A console prints its prompt once, so a last try that times out says little. */
+static int max66300_greet(struct max66300 *reader)
+{
+	ktime_t deadline = ktime_add_ms(ktime_get(), reader->transport->start_ms);
+	int ret;
+
+	do {
+		ret = max66300_read_identity(reader);
+	} while ((ret == -ETIMEDOUT || ret == -EBADMSG) && ktime_before(ktime_get(), deadline));
+
+	spin_lock_irq(&reader->rx_lock);
+	if (ret == -ETIMEDOUT && reader->received > MAX66300_STRAY_BYTES)
+		ret = -EBADMSG;
+	spin_unlock_irq(&reader->rx_lock);
+	return ret;
+}
+
+/*
+ * A pty has no device to be suspended with, and the program at its other end is
+ * about to be frozen. Any call that still gets in switches the field on again.
+ */
+static void max66300_rest_early(struct max66300 *reader)
+{
+	mutex_lock(&reader->lock);
+	max66300_switch_coil(reader, false);
+	reader->in_doubt = true;
+	mutex_unlock(&reader->lock);
+}
+
+static int max66300_pm_notify(struct notifier_block *block, unsigned long event, void *unused)
+{
+	struct max66300 *reader = container_of(block, struct max66300, pm_notifier);
+
+	switch (event) {
+	case PM_SUSPEND_PREPARE:
+	case PM_HIBERNATION_PREPARE:
+	case PM_RESTORE_PREPARE:
+		max66300_field_pause(reader);
+		if (!reader->dev)
+			max66300_rest_early(reader);
+		break;
+	case PM_POST_SUSPEND:
+	case PM_POST_HIBERNATION:
+	case PM_POST_RESTORE:
+		max66300_field_start(reader);
+		break;
+	}
+	return NOTIFY_DONE;
+}
+
 /**
  * max66300_register() - find the reader, give it a device and look for tags
  * @reader: one whose transport is open
@@ -204,7 +255,7 @@ int max66300_register(struct max66300 *reader)
 	int ret;
 
 	mutex_lock(&reader->lock);
-	ret = max66300_read_identity(reader) ?: max66300_configure(reader);
+	ret = max66300_greet(reader) ?: max66300_configure(reader);
 	mutex_unlock(&reader->lock);
 
 	if (!ret)
@@ -212,6 +263,8 @@ int max66300_register(struct max66300 *reader)
 	if (!ret) {
 		max66300_debugfs_add(reader);
 		max66300_field_start(reader);
+		reader->pm_notifier.notifier_call = max66300_pm_notify;
+		register_pm_notifier(&reader->pm_notifier);
 		return 0;
 	}
 
@@ -232,6 +285,7 @@ static void max66300_rest(struct max66300 *reader)
 	mutex_lock(&reader->lock);
 	max66300_switch_coil(reader, false);
 	gpiod_set_value_cansleep(reader->sleep, 1);
+	reader->suspended = true;
 	mutex_unlock(&reader->lock);
 }
 
@@ -241,6 +295,7 @@ static void max66300_rest(struct max66300 *reader)
  */
 void max66300_unregister(struct max66300 *reader)
 {
+	unregister_pm_notifier(&reader->pm_notifier);
 	max66300_field_stop(reader);
 	debugfs_remove(reader->debugfs);
 	deepcover_chip_unregister(&reader->chip);
@@ -263,10 +318,9 @@ static int max66300_resume(struct device *dev)
 	mutex_lock(&reader->lock);
 	gpiod_set_value_cansleep(reader->sleep, 0);
 	msleep(MAX66300_T_START_MS);
+	reader->suspended = false;
 	ret = max66300_configure(reader);
 	mutex_unlock(&reader->lock);
-
-	max66300_field_start(reader);
 	return ret;
 }
 

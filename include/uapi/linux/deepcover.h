@@ -438,9 +438,12 @@ struct deepcover_frame {
 #define DEEPCOVER_IOC_FRAME		_IOWR(DEEPCOVER_IOC_MAGIC, 0x81, struct deepcover_frame)
 
 /*
- * For a tty with the MAX66300's line discipline, not for /dev/deepcoverN: waits
- * for the reader's probe, and gives its error or the N of its device.
+ * For a tty with the MAX66300's line discipline, not for /dev/deepcoverN.
+ * TTY_DEVICE starts the reader's probe, waits for it, and gives its error or the
+ * N of its device. Without that call, the probe starts after a second. Until it
+ * does, TTY_AFE can set the configuration word that the front end starts with.
  */
 #define DEEPCOVER_IOC_TTY_DEVICE	_IOR(DEEPCOVER_IOC_MAGIC, 0xC0, __u32)
+#define DEEPCOVER_IOC_TTY_AFE		_IOW(DEEPCOVER_IOC_MAGIC, 0xC1, __u32)
 
 #endif /* _UAPI_LINUX_DEEPCOVER_H */

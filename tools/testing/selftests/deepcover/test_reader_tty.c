@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 
 #include "lib/max66300.h"
@@ -17,6 +18,7 @@
 static struct chip *reader;
 static pid_t relay;
 static int tty;
+static const char *tty_path;
 
 /* Shared with the relay: the reader restarts just before the request that counts this to 0. */
 static struct {
@@ -47,7 +49,7 @@ static __noreturn void run_relay(int master, int line)
 	}
 }
 
-static int attach(const char *settings)
+static void connect_reader(const char *settings)
 {
 	int master;
 
@@ -56,6 +58,7 @@ static int attach(const char *settings)
 	reader = max66300_new(str("transport=none %s", settings));
 	sim_set(reader, "live", "1");
 	tty = pty_open(&master);
+	tty_path = strdup(ptsname(master));
 
 	relay = fork();
 	EXPECT(relay >= 0);
@@ -65,6 +68,11 @@ static int attach(const char *settings)
 		run_relay(master, must_open(str("/dev/%s", sim_get(reader, "bus_device")), O_RDWR));
 	}
 	close(master);
+}
+
+static int attach(const char *settings)
+{
+	connect_reader(settings);
 	return pty_attach(tty, reader);
 }
 
@@ -106,6 +114,7 @@ TEST(another_discipline_removes_the_reader)
 
 	EXPECT_OK(sys(ioctl(tty, TIOCSETD, &discipline)));
 	expect_gone(tag);
+	EXPECT_STR("0", sim_get(reader, "field"));
 	EXPECT_OK(pty_attach(tty, reader));
 	EXPECT_EQ(1, max66300_scan(reader, 0));
 }
@@ -146,6 +155,86 @@ TEST(only_an_administrator_makes_a_reader)
 	tty = pty_open(&master);
 	become_nobody();
 	EXPECT_EQ(-EPERM, pty_attach(tty, NULL));
+}
+
+/* The result of an open by someone who is no administrator, but may use the port */
+static int open_as_user(void)
+{
+	int fd;
+
+	EXPECT_OK(sys(chmod(tty_path, 0666)));
+	EXPECT_OK(sys(seteuid(65534)));
+	fd = sys(open(tty_path, O_RDWR | O_NOCTTY));
+	EXPECT_OK(sys(seteuid(0)));
+	return fd;
+}
+
+/* Whoever has a tty open can change its discipline. */
+TEST(only_an_administrator_has_the_port_open)
+{
+	int discipline = N_TTY, early;
+
+	connect_reader("");
+	early = open_as_user();
+	EXPECT(early >= 0);
+	EXPECT_EQ(-EBUSY, pty_attach(tty, reader));
+	close(early);
+
+	EXPECT_OK(pty_attach(tty, reader));
+	EXPECT_EQ(-EBUSY, open_as_user());
+	EXPECT_OK(sys(ioctl(tty, TIOCSETD, &discipline)));
+	EXPECT(open_as_user() >= 0);
+}
+
+TEST(the_field_is_off_during_a_suspend)
+{
+	struct chip *tag;
+
+	EXPECT_OK(attach(""));
+	tag = field_add(reader, "max66240", "");
+	sim_set(tag, "scratchpad", SLOT_BINDING);
+	sim_set(reader, "log", "");
+	suspend_system();
+
+	EXPECT(strstr(sim_get(reader, "log"), "0204fe01"));
+	EXPECT(strcmp(SLOT_BINDING, sim_get(tag, "scratchpad")));
+	EXPECT_STR(hex(sim_page(tag, 0), PAGE), attr_get(tag, "pages/0/data"));
+	EXPECT(strstr(file_get(max66300_debug_path(reader, "findings")), "lost-messages: 0"));
+}
+
+TEST(a_first_reply_may_be_late)
+{
+	EXPECT_OK(attach("fault=late,value=3000"));
+	EXPECT_STR("0 0 0 0", attr_get(reader, "secrets_locked"));
+}
+
+TEST(the_afe_word_is_given_before_the_coil_comes_on)
+{
+	unsigned int word = 0x02004813, reserved = 0x0a004473;
+	int discipline = N_DEVELOPMENT;
+
+	connect_reader("field_at_power_up=0");
+	EXPECT_OK(sys(ioctl(tty, TIOCSETD, &discipline)));
+	usleep(300000);
+	EXPECT_EQ(-EINVAL, sys(ioctl(tty, DEEPCOVER_IOC_TTY_AFE, &reserved)));
+	EXPECT_OK(sys(ioctl(tty, DEEPCOVER_IOC_TTY_AFE, &word)));
+	EXPECT_OK(pty_attach(tty, reader));
+
+	EXPECT_STR("02004813", attr_get(reader, "afe"));
+	EXPECT(strstr(sim_get(reader, "log"), "0207f113480002"));
+	EXPECT(!strstr(sim_get(reader, "log"), "0207f173"));
+	EXPECT_EQ(-EBUSY, sys(ioctl(tty, DEEPCOVER_IOC_TTY_AFE, &word)));
+}
+
+/* As ldattach does */
+TEST(setting_the_discipline_is_enough)
+{
+	int discipline = N_DEVELOPMENT, steps = 0;
+
+	connect_reader("");
+	EXPECT_OK(sys(ioctl(tty, TIOCSETD, &discipline)));
+	while (!exists("/sys/class/deepcover/deepcover0/id"))
+		keep_waiting(&steps, "the probe");
 }
 
 /* A restart between two messages loses neither, so the link sees nothing of it. */

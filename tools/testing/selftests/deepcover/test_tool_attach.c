@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <signal.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <termios.h>
 
@@ -12,6 +13,7 @@
 static const char *port_path;
 static int port, master;
 static struct termios before;
+static struct chip *reader;
 static FILE *output;
 
 /* The port starts out as wrong as a pty can be. */
@@ -42,11 +44,11 @@ static pid_t spawn(void)
 /* The process that is returned is the cable, and alone has the pty's other end. */
 static pid_t connect_reader(void)
 {
-	struct chip *reader = chip_new("max66300", "transport=none");
 	struct pollfd ends[2] = { { master, POLLIN, 0 }, { -1, POLLIN, 0 } };
 	u8 bytes[256];
 	pid_t pid;
 
+	reader = chip_new("max66300", "transport=none");
 	sim_set(reader, "live", "1");
 	ends[1].fd = must_open(str("/dev/%s", sim_get(reader, "bus_device")), O_RDWR);
 	pid = spawn();
@@ -133,6 +135,7 @@ TEST(until_a_signal)
 	kill(tool, SIGTERM);
 	expect_end(tool, 0, "");
 	EXPECT(!exists("/sys/class/deepcover/deepcover0"));
+	EXPECT_STR("0", sim_get(reader, "field"));
 	expect_restored();
 }
 
@@ -147,6 +150,29 @@ TEST(until_a_hang_up)
 	kill(cable, SIGKILL);
 	expect_end(tool, 3, "has hung up");
 	EXPECT(!exists("/sys/class/deepcover/deepcover0"));
+}
+
+/* It shows a prompt for the first bytes that it gets, and then waits for a whole line. */
+TEST(a_console)
+{
+	char byte;
+
+	make_port();
+	if (!spawn())
+		_exit(read(master, &byte, 1) != 1 || dprintf(master, "\r\nboard login: ") < 0);
+	expect_end(attach(port_path), 3, "something answers, but not a MAX66300: a console");
+	expect_restored();
+}
+
+TEST(a_port_that_a_user_has_open)
+{
+	make_port();
+	EXPECT_OK(sys(chmod(port_path, 0666)));
+	EXPECT_OK(sys(seteuid(65534)));
+	must_open(port_path, O_RDWR | O_NOCTTY);
+	EXPECT_OK(sys(seteuid(0)));
+	expect_end(attach(port_path), 3, "a user who could detach the reader has it open");
+	expect_restored();
 }
 
 TEST(no_reader)
