@@ -23,6 +23,9 @@
 #define DEEPCOVER_RESET_MAX_MS	8000
 #define DEEPCOVER_DELAY_MAX_MS	500
 
+/* More than any authenticator has. Anyone may read a large tag, and that can take minutes. */
+#define DEEPCOVER_TURN_PAGES	64
+
 /**
  * struct deepcover_context - what a call has while it holds the gate
  * @dcdev: the device
@@ -66,8 +69,9 @@ static int deepcover_do_read(struct deepcover_context *ctx, void *arg)
 	struct deepcover_transfer *xfer = arg;
 	struct deepcover_io *io = &xfer->io;
 	int ret = xfer->old ? -EINVAL : deepcover_check_io(ctx, io);
+	unsigned int pages = DEEPCOVER_TURN_PAGES;
 
-	while (!ret && io->done < io->length) {
+	while (!ret && io->done < io->length && pages--) {
 		u32 offset = io->offset + io->done;
 		u32 len = min(io->length - io->done, page_size - offset % page_size);
 
@@ -453,14 +457,21 @@ out:
  * @cmd: a DEEPCOVER_IOC_* number for which deepcover_call_exists()
  * @arg: that ioctl's structure; for READ and WRITE a &struct deepcover_transfer
  *
- * The caller has checked the user's permission, and passes the error on to a
- * system call: if nothing has been done yet, it may ask for a restart.
+ * Only a long read takes several turns. The caller has checked the user's
+ * permission, and passes the error on to a system call: if nothing has been
+ * changed yet, it may ask for a restart.
  *
  * Return: 0 or a negative error.
  */
 int deepcover_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg)
 {
-	return deepcover_run(dcdev, cmd, arg, true);
+	const struct deepcover_transfer *xfer = cmd == DEEPCOVER_IOC_READ ? arg : NULL;
+	int ret;
+
+	do {
+		ret = deepcover_run(dcdev, cmd, arg, true);
+	} while (!ret && xfer && xfer->io.done < xfer->io.length);
+	return ret;
 }
 EXPORT_SYMBOL_FOR_TESTS(deepcover_call);
 

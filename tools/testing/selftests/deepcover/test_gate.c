@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 
 #include "lib/process.h"
 #include "lib/stage.h"
@@ -145,6 +146,30 @@ TEST(root_does_not_shut_users_out)
 	crowd_chips(0, &stage->chip, 1);
 	expect_prompt_verdicts(stage, USER, false, CROWD);
 	crowd_stop();
+}
+
+TEST(a_long_read_takes_several_turns)
+{
+	struct chip *tag = field_add(max66300_start(""), "iso15693", "block_count=200");
+	u8 memory[200 * 4], seen[sizeof(memory)];
+	struct deepcover_io io = io_request(seen, 1, sizeof(seen) - 1);
+	pid_t user;
+
+	randomize(memory, sizeof(memory));
+	sim_set(tag, "memory", hex(memory, sizeof(memory)));
+	user = spawn();
+	if (!user) {
+		become_nobody();
+		EXPECT_OK(CALL(tag, READ, &io));
+		EXPECT_MEM(memory + 1, seen, io.length);
+		exit(EXIT_SUCCESS);
+	}
+	while (!strstr(file_get(str("/proc/%d/stat", user)), ") D "))
+		usleep(1000);
+
+	EXPECT_STR(hex(memory, 4), attr_get(tag, "pages/0/data"));
+	EXPECT_EQ(0, sys(waitpid(user, NULL, WNOHANG)));
+	EXPECT_OK(reap(user));
 }
 
 /* The scan removes a tag whose callers wait for the bus, which the scan has. */
