@@ -7,17 +7,19 @@
 UDEVD=/lib/systemd/systemd-udevd
 FILE=/etc/deepcover/keys/max66242
 
-# As after a boot, with a key file that trusts the secret $DATA
+# As after a boot, with a chip whose secret is $DATA. Its arrival finds no key file.
 boot() {
 	[[ -x $UDEVD ]] || skip "the host has no udev"
 	keyctl clear @u
-	rm -rf /run/deepcover
-	put $FILE "secret $DATA"
+	rm -rf /run/deepcover $FILE
+	add_chip max66242 secret="$DATA"
+	udevadm settle
 }
 
-# plug VERDICT: a chip with the secret $DATA arrives, and gets that verdict or error.
-plug() {
-	add_chip max66242 secret="$DATA"
+# arrives VERDICT: the chip is announced again without a key, and gets that verdict or error.
+arrives() {
+	put "$DEV/key" ""
+	put "$DEV/uevent" add
 	udevadm settle
 	if [[ $1 == E* ]]; then
 		expect_errno "$1" "$DEV/authentic"
@@ -26,46 +28,30 @@ plug() {
 	fi
 }
 
-rotation_lasts() {
-	boot
-	plug 1
-	keyctl add deepcover max66242 "secret $BLANK" @u
-	plug 0
-}
-
-rotation_before_the_first_chip_lasts() {
-	boot
-	deepcover key add max66242 <<<"secret $BLANK"
-	plug 0
-}
-
-expiry_lasts() {
-	boot
-	plug 1
-	keyctl timeout %deepcover:max66242 1
-	sleep 2
-	plug ENOKEY
-}
-
-revocation_lasts_until_root_adds_the_key() {
-	boot
-	plug 1
-	keyctl revoke %deepcover:max66242
-	# The kernel has forgotten the key by then.
-	keyctl clear @u
-	plug ENOKEY
-
-	deepcover key add max66242 $FILE
-	udevadm trigger --settle --action=add --subsystem-match=deepcover
-	expect_file "$DEV/authentic" 1
-}
-
-a_bad_file_is_tried_again() {
+the_file_is_loaded_once() {
 	boot
 	put $FILE "secret"
-	plug ENOKEY
+	arrives ENOKEY
 	put $FILE "secret $DATA"
-	plug 1
+	arrives 1
+
+	keyctl add deepcover max66242 "secret $BLANK" @u
+	arrives 0
+
+	keyctl timeout %deepcover:max66242 1
+	sleep 2
+	arrives ENOKEY
+
+	# As when the kernel has forgotten a key that was revoked
+	keyctl clear @u
+	arrives ENOKEY
+}
+
+a_key_that_root_added_first_stays() {
+	boot
+	put $FILE "secret $DATA"
+	deepcover key add max66242 <<<"secret $BLANK"
+	arrives 0
 }
 
 if [[ -x $UDEVD ]]; then
@@ -80,5 +66,4 @@ if [[ -x $UDEVD ]]; then
 	keyctl session - $UDEVD --daemon --resolve-names=never 2>/dev/null
 	trap 'udevadm control --exit' EXIT
 fi
-run_cases rotation_lasts rotation_before_the_first_chip_lasts expiry_lasts \
-	revocation_lasts_until_root_adds_the_key a_bad_file_is_tried_again
+run_cases the_file_is_loaded_once a_key_that_root_added_first_stays
