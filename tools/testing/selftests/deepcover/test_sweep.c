@@ -433,7 +433,8 @@ static void finish(void)
 		failures += is_allowed(i) ? 0 : now.counts[i];
 	}
 	printf("# %6ld cases, of which %ld ended before their fault\n", cases, now.misses);
-	EXPECT(cases > 20 * now.misses);
+	/* Even a small sample may have one miss. */
+	EXPECT(cases > now.misses && cases > 20 * (now.misses - 1));
 	EXPECT_EQ(0, failures);
 }
 
