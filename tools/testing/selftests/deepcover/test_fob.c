@@ -510,8 +510,15 @@ TEST(choosing_an_adapter)
 	EXPECT_OK(glob("/sys/class/nfc/nfc0/rfkill*/soft", 0, NULL, &radio));
 	EXPECT_OK(file_put(radio.gl_pathv[0], "1"));
 	tool("fob read 0 --adapter nfc0", 3, "radio is blocked");
+}
+
+TEST(a_missing_capability_is_named)
+{
+	if (!strcmp(getenv("DEEPCOVER_KERNEL") ?: "", "qemu-5.10"))
+		skip("this kernel lets anyone use an NFC adapter");
+	new_fob("");
 	EXPECT_OK(sys(prctl(PR_CAPBSET_DROP, CAP_NET_ADMIN, 0, 0, 0)));
-	tool("fob read 0 --adapter nfc1", 3, "CAP_NET_ADMIN");
+	tool("fob read 0", 3, "CAP_NET_ADMIN");
 }
 
 /* Last, because the kernel's nfcsim stays loaded. Its two adapters have only NFC-DEP. */
