@@ -16,7 +16,7 @@ endif
 
 ifneq ($(CONFIG_NFC_DIGITAL),)
 deepcover-sim-y += max66020.o nfc-reader.o
-else ifeq ($(KBUILD_CHECKSRC),1)
+else ifneq ($(filter 1 2,$(KBUILD_CHECKSRC)),)
 # Compiled but not linked: the kernels that sparse runs on have no NFC.
 always-y += max66020.o nfc-reader.o
 endif

@@ -4,6 +4,11 @@
 
 declare -A triplet=([arm64]=aarch64-linux-gnu [armhf]=arm-linux-gnueabihf)
 
+# For these kernels any warning is an error, so one build serves lint and tests.
+is_strict() {
+	[[ $1 == uml* || $1 == qemu-* ]]
+}
+
 # make_modules KERNEL KERNEL_DIR BUILD [MAKE ARGUMENT...]
 make_modules() {
 	# BTF would need pahole.
@@ -12,9 +17,9 @@ make_modules() {
 	case $1 in
 	# 6.1 has no UBSAN_SANITIZE_ALL on UML.
 	uml*) flags+=(ARCH=um UBSAN_SANITIZE=y DEEPCOVER_KUNIT=1) ;;
-	qemu-*) flags+=(W=1 KCFLAGS=-Werror) ;;
 	arm*) flags+=(ARCH="${1%hf}" CROSS_COMPILE="${triplet[$1]}-") ;;
 	esac
+	! is_strict "$1" || flags+=(W=1 KCFLAGS=-Werror)
 	[[ $3 != *-gcov ]] || flags+=(GCOV_PROFILE=y)
 	PATH=$2/bin:$PATH make -s -j"$jobs" -C "$top" modules KDIR="$2/kdir" BUILD="$3" \
 		"${flags[@]}" "${@:4}"
