@@ -40,7 +40,7 @@ overlays: $(overlays)
 
 $(out)/%.dtbo: tools/packaging/%.dts
 	@mkdir -p $(@D)
-	dtc -@ -I dts -O dtb -o $@ $<
+	dtc -@ -Wno-unit_address_vs_reg -I dts -O dtb -o $@ $<
 
 install: install-modules install-tool
 
