@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <endian.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -12,6 +13,8 @@
 #include <linux/tty.h>
 
 #include "tool.h"
+
+#define AFE_MAX	0x07ffffff
 
 static const int stop_signals[] = { SIGHUP, SIGINT, SIGQUIT, SIGTERM };
 static sig_atomic_t stopped;
@@ -60,11 +63,25 @@ static int set_up_port(int fd, const char *path, struct termios mode)
 		    "try 'modprobe deepcover-max66300-tty'");
 }
 
-static int wait_for_probe(int fd, const char *path, struct device *dev)
+static int parse_afe(const char *text, uint32_t *word)
+{
+	if (parse_hex("--afe", text, (uint8_t *)word, sizeof(*word)))
+		return STATUS_USAGE;
+	*word = be32toh(*word);
+	if (*word > AFE_MAX)
+		return fail(STATUS_USAGE, "--afe has reserved bits set; the most is %08x", AFE_MAX);
+	return 0;
+}
+
+static int wait_for_probe(int fd, const char *path, const uint32_t *afe, struct device *dev)
 {
 	char name[sizeof(dev->entry.name)];
 	uint32_t number;
 
+	if (afe && ioctl(fd, DEEPCOVER_IOC_TTY_AFE, afe))
+		return fail(STATUS_FAILED, "%s: cannot give the AFE word: %s; %s", path,
+			    strerror(errno), errno == EBUSY ? "the probe was first; try again" :
+			    "check that the driver is as new as this tool");
 	if (!ioctl(fd, DEEPCOVER_IOC_TTY_DEVICE, &number)) {
 		snprintf(name, sizeof(name), "deepcover%u", number);
 		return device_open(dev, name, O_RDONLY);
@@ -100,7 +117,7 @@ static int stay(const struct device *dev, const char *path, const sigset_t *caug
 		    dev->entry.name);
 }
 
-static int attach(const struct args *args, int fd)
+static int attach(const struct args *args, int fd, const uint32_t *afe)
 {
 	const char *path = args->arg[0];
 	struct termios saved;
@@ -115,7 +132,7 @@ static int attach(const struct args *args, int fd)
 			    path, discipline, path);
 
 	catch_signals(&caught);
-	ret = set_up_port(fd, path, saved) ?: wait_for_probe(fd, path, &dev);
+	ret = set_up_port(fd, path, saved) ?: wait_for_probe(fd, path, afe, &dev);
 	if (!ret) {
 		print_field(args, device_json(&dev.entry), "device");
 		fflush(stdout);
@@ -132,25 +149,32 @@ static int attach(const struct args *args, int fd)
 
 static int run_attach(const struct args *args)
 {
-	/* Without O_NONBLOCK, the open would wait for a carrier. */
-	int fd = open(args->arg[0], O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-	int ret;
+	const char *text = args->opt[OPT_AFE];
+	uint32_t afe;
+	int fd, ret;
 
+	if (text && parse_afe(text, &afe))
+		return STATUS_USAGE;
+
+	/* Without O_NONBLOCK, the open would wait for a carrier. */
+	fd = open(args->arg[0], O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
 	if (fd < 0)
 		return fail(STATUS_FAILED, "cannot open %s: %s; check 'ls -l %s'", args->arg[0],
 			    strerror(errno), args->arg[0]);
-	ret = attach(args, fd);
+	ret = attach(args, fd, text ? &afe : NULL);
 	close(fd);
 	return ret;
 }
 
 const struct command cmd_attach = {
 	.name = "attach",
-	.usage = "TTY",
+	.usage = "TTY [--afe HEX]",
 	.summary = "Run a MAX66300 on a serial port, such as a USB adapter's",
 	.help = "Prints the reader's deepcoverN, and stays until a signal or a hang-up.\n"
-		"It needs CAP_SYS_ADMIN.\n",
+		"It needs CAP_SYS_ADMIN.\n"
+		"  --afe HEX  the front end's configuration word, set before the coil comes on\n",
 	.min_args = 1,
 	.max_args = 1,
+	.options = OPT(AFE),
 	.run = run_attach,
 };

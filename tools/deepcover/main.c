@@ -47,6 +47,7 @@ static const struct {
 	bool has_value;
 } options[OPT_COUNT] = {
 	[OPT_ADAPTER] = { "--adapter", true },
+	[OPT_AFE] = { "--afe", true },
 	[OPT_AFI] = { "--afi", true },
 	[OPT_ANONYMOUS] = { "--anonymous", false },
 	[OPT_CHALLENGE] = { "--challenge", true },

@@ -31,6 +31,7 @@ struct device;
 /* Options may come before the command, so a name has one form in all commands. */
 enum option_id {
 	OPT_ADAPTER,
+	OPT_AFE,
 	OPT_AFI,
 	OPT_ANONYMOUS,
 	OPT_CHALLENGE,

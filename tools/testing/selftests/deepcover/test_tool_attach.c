@@ -14,6 +14,7 @@ static const char *port_path;
 static int port, master;
 static struct termios before;
 static struct chip *reader;
+static const char *option;
 static FILE *output;
 
 /* The port starts out as wrong as a pty can be. */
@@ -75,7 +76,7 @@ static pid_t attach(const char *path)
 	if (!pid) {
 		dup2(ends[1], STDOUT_FILENO);
 		dup2(ends[1], STDERR_FILENO);
-		_exit(execlp("deepcover", "deepcover", "attach", path, NULL));
+		_exit(execlp("deepcover", "deepcover", "attach", path, option, NULL));
 	}
 	close(ends[1]);
 	output = fdopen(ends[0], "r");
@@ -137,6 +138,19 @@ TEST(until_a_signal)
 	EXPECT(!exists("/sys/class/deepcover/deepcover0"));
 	EXPECT_STR("0", sim_get(reader, "field"));
 	expect_restored();
+}
+
+TEST(with_an_afe_word)
+{
+	make_port();
+	connect_reader();
+	option = "--afe=0a004413";
+	expect_end(attach(port_path), 2, "reserved bits");
+	option = "--afe=02004413";
+	attach(port_path);
+	EXPECT_STR("deepcover0", next_line());
+	EXPECT_STR("02004413", sim_get(reader, "afe"));
+	EXPECT(!strstr(sim_get(reader, "log"), "0207f173"));
 }
 
 TEST(until_a_hang_up)
