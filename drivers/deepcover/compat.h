@@ -37,11 +37,11 @@
 
 /* The driver core */
 
-/* Tables of operations that older kernels take only if they are writable */
+/* Tables of operations that older kernels only read, but do not take as const */
 #if DEEPCOVER_SINCE(6, 1)
-#define DEEPCOVER_TABLE_CONST const
+#define DEEPCOVER_CONST_TABLE(table) (table)
 #else
-#define DEEPCOVER_TABLE_CONST
+#define DEEPCOVER_CONST_TABLE(table) ((void *)(table))
 #endif
 
 /* The device that a class's dev_uevent() is given */
@@ -57,15 +57,6 @@
 
 #ifndef pm_sleep_ptr
 #define pm_sleep_ptr(ptr) (IS_ENABLED(CONFIG_PM_SLEEP) ? (ptr) : NULL)
-#endif
-
-#ifndef EXPORT_GPL_SIMPLE_DEV_PM_OPS
-#define EXPORT_GPL_SIMPLE_DEV_PM_OPS(name, sleep, wake)			\
-	const struct dev_pm_ops name = {				\
-		.suspend = sleep, .freeze = sleep, .poweroff = sleep,	\
-		.resume = wake, .thaw = wake, .restore = wake,		\
-	};								\
-	EXPORT_SYMBOL_GPL(name)
 #endif
 
 #if !DEEPCOVER_SINCE(5, 14)
@@ -223,11 +214,11 @@ static inline void deepcover_tty_unregister_ldisc(struct tty_ldisc_ops *ops)
 #define tty_mode_ioctl(tty, cmd, arg) tty_mode_ioctl(tty, file, cmd, arg)
 #endif
 
-/* The parameters of ioctl() that come before the command */
+/* What ioctl() takes between the tty and the command */
 #if DEEPCOVER_SINCE(5, 17)
-#define DEEPCOVER_TTY_IOCTL_OF(tty) struct tty_struct *tty
+#define DEEPCOVER_TTY_FILE
 #else
-#define DEEPCOVER_TTY_IOCTL_OF(tty) struct tty_struct *tty, struct file *file
+#define DEEPCOVER_TTY_FILE struct file *file,
 #endif
 
 /* The parameters of receive_buf() */

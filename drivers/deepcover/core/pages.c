@@ -109,7 +109,7 @@ static void deepcover_page_release(struct kobject *kobj)
 	kfree(to_deepcover_page(kobj));
 }
 
-static DEEPCOVER_TABLE_CONST struct kobj_type deepcover_page_type = {
+static const struct kobj_type deepcover_page_type = {
 	.release = deepcover_page_release,
 	.sysfs_ops = &kobj_sysfs_ops,
 	.default_groups = deepcover_page_groups,
@@ -133,8 +133,8 @@ int deepcover_pages_add(struct deepcover_device *dcdev)
 		page->dcdev = dcdev;
 		page->number = i;
 		page->previous = dcdev->last_page;
-		ret = kobject_init_and_add(&page->kobj, &deepcover_page_type, dcdev->pages,
-					   "%u", i);
+		ret = kobject_init_and_add(&page->kobj, DEEPCOVER_CONST_TABLE(&deepcover_page_type),
+					   dcdev->pages, "%u", i);
 		if (ret) {
 			kobject_put(&page->kobj);
 			return ret;

@@ -304,13 +304,13 @@ void max66300_unregister(struct max66300 *reader)
 EXPORT_SYMBOL_GPL(max66300_unregister);
 
 /* A reader that does not answer is no reason to keep the system awake. */
-static int max66300_suspend(struct device *dev)
+static int __maybe_unused max66300_suspend(struct device *dev)
 {
 	max66300_rest(dev_get_drvdata(dev));
 	return 0;
 }
 
-static int max66300_resume(struct device *dev)
+static int __maybe_unused max66300_resume(struct device *dev)
 {
 	struct max66300 *reader = dev_get_drvdata(dev);
 	int ret;
@@ -324,7 +324,10 @@ static int max66300_resume(struct device *dev)
 	return ret;
 }
 
-EXPORT_GPL_SIMPLE_DEV_PM_OPS(max66300_pm_ops, max66300_suspend, max66300_resume);
+const struct dev_pm_ops max66300_pm_ops = {
+	SET_SYSTEM_SLEEP_PM_OPS(max66300_suspend, max66300_resume)
+};
+EXPORT_SYMBOL_GPL(max66300_pm_ops);
 
 static int __init max66300_module_init(void)
 {

@@ -225,7 +225,8 @@ static int max66300_tty_set_afe(struct max66300_tty *port, u32 __user *from)
 	return 0;
 }
 
-static int max66300_tty_ioctl(DEEPCOVER_TTY_IOCTL_OF(tty), unsigned int cmd, unsigned long arg)
+static int max66300_tty_ioctl(struct tty_struct *tty, DEEPCOVER_TTY_FILE unsigned int cmd,
+			      unsigned long arg)
 {
 	struct max66300_tty *port = tty->disc_data;
 

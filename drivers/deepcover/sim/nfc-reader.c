@@ -152,7 +152,7 @@ static int reader_card_listen(struct nfc_digital_dev *ddev, u16 timeout,
 	return -EOPNOTSUPP;
 }
 
-static DEEPCOVER_TABLE_CONST struct nfc_digital_ops reader_ops = {
+static const struct nfc_digital_ops reader_ops = {
 	.in_configure_hw = reader_configure,
 	.in_send_cmd = reader_send,
 	.tg_configure_hw = reader_card_configure,
@@ -167,7 +167,7 @@ static int reader_add(struct dcsim_bus *bus)
 	struct reader *reader = container_of(bus, struct reader, bus);
 	int ret;
 
-	reader->ddev = nfc_digital_allocate_device(&reader_ops,
+	reader->ddev = nfc_digital_allocate_device(DEEPCOVER_CONST_TABLE(&reader_ops),
 						   NFC_PROTO_ISO14443_B_MASK | NFC_PROTO_JEWEL_MASK,
 						   NFC_DIGITAL_DRV_CAPS_IN_CRC, 0, 0);
 	if (!reader->ddev)
