@@ -8,8 +8,9 @@
  *  - A part runs one operation at a time, through whichever of its ports.
  *  - So do the ordinary users of a bus, who take turns user by user. Otherwise
  *    they could crowd the bus's own lock from a chip's neighbours.
- *  - A privileged call waits for its part alone. Once an ordinary operation has
- *    got in its way, no other starts on that part or bus until the call is over.
+ *  - A privileged call waits for its part alone, unless the bus is crowded with
+ *    others like it. Once an ordinary operation has got in its way, no other
+ *    starts on that part or bus until the call is over.
  *
  * Parts and buses overlap, so all calls share one pair of lists.
  */
@@ -23,6 +24,9 @@
 #include <linux/string.h>
 
 #include "core.h"
+
+/* A running call cannot freeze, and those on one bus wait for each other's commands. */
+#define DEEPCOVER_CALLS_PER_BUS	4
 
 /* Guards both lists, the tickets on them, and each gate's @busy */
 static DEFINE_MUTEX(deepcover_gate_lock);
@@ -46,9 +50,13 @@ static bool deepcover_rivals(const struct deepcover_ticket *a, const struct deep
 static bool deepcover_may_start(const struct deepcover_ticket *ticket)
 {
 	const struct deepcover_ticket *other;
+	unsigned int on_bus = 0;
 
 	list_for_each_entry(other, &deepcover_ahead, node) {
 		if (other->running && deepcover_same_part(ticket, other))
+			return false;
+		if (other->running && deepcover_rivals(ticket, other) &&
+		    ++on_bus == DEEPCOVER_CALLS_PER_BUS)
 			return false;
 		if (!ticket->privileged && (!other->privileged || other->delayed) &&
 		    deepcover_rivals(ticket, other))

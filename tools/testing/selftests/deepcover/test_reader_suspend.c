@@ -60,3 +60,27 @@ TEST(a_long_transfer_gives_way)
 	expect_survives_suspend(read_all, tag);
 	expect_survives_suspend(write_all, tag);
 }
+
+/* Each of root's calls is on a tag of its own, so no tag's gate holds them back. */
+TEST(many_verdicts_give_way)
+{
+	struct chip *reader = max66300_start(""), *tags[16];
+	key_serial_t key = key_add("other", "secret " SLOT_SECRET);
+	pid_t workers[ARRAY_SIZE(tags)];
+
+	for (size_t i = 0; i < ARRAY_SIZE(tags); i++)
+		tags[i] = field_place(reader, "max66240", "");
+	EXPECT_EQ(ARRAY_SIZE(tags), max66300_scan(reader, 0));
+	for (size_t i = 0; i < ARRAY_SIZE(tags); i++)
+		field_open(reader, tags[i]);
+
+	for (size_t i = 0; i < ARRAY_SIZE(tags); i++) {
+		workers[i] = spawn();
+		if (!workers[i])
+			exit(verdict(tags[i], key) != DEEPCOVER_VERDICT_BAD_RESPONSE);
+	}
+	usleep(300000);
+	suspend_system();
+	for (size_t i = 0; i < ARRAY_SIZE(tags); i++)
+		EXPECT_EQ(0, reap(workers[i]));
+}
