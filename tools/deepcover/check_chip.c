@@ -146,7 +146,7 @@ static void check_reader(struct check *check, const struct device *dev)
 	glob(path, 0, NULL, &tags);
 	if (tags.gl_pathc)
 		found(check, FINDING_CONFIRMED, NULL,
-		      "inventory and addressed commands: tags in the field: %zu", tags.gl_pathc);
+		      "the search and addressed commands: tags in the field: %zu", tags.gl_pathc);
 	else
 		found(check, FINDING_UNKNOWN, "put a tag on the antenna, and run 'deepcover scan'",
 		      "the RF side, for want of a tag");

@@ -80,7 +80,8 @@ struct deepcover_info {
  * @offset: the first byte, counted from the start of page 0
  * @length: how many bytes
  * @flags: none yet
- * @key: the serial of a key for pages that need a MAC; 0 for the bound key
+ * @key: the serial of a key for pages that need a MAC, and for any page on
+ *	I2C; 0 for the bound key
  * @done: out: how many bytes from @offset on were read or hold the new data;
  *	set when the call fails, too
  * @result: out: DEEPCOVER_RESULT_*
@@ -127,7 +128,8 @@ struct deepcover_protection {
  * @page: the page
  * @protection: the DEEPCOVER_PROT_* bits that the page must have afterwards
  * @flags: none yet
- * @key: the serial of a key for pages that need a MAC; 0 for the bound key
+ * @key: the serial of a key for pages that need a MAC, and for any page on
+ *	I2C; 0 for the bound key
  * @length: bytes in @contents: one page, or two for the DS28E39's pages 5 and
  *	6, which lock together
  * @reserved: zeros
