@@ -128,6 +128,7 @@ int deepcover_nvmem_add(struct deepcover_device *dcdev);
 void deepcover_nvmem_del(struct deepcover_device *dcdev);
 int deepcover_hwrng_add(struct deepcover_device *dcdev);
 void deepcover_hwrng_del(struct deepcover_device *dcdev);
+void deepcover_hwrng_exit(void);
 
 #ifdef CONFIG_GPIOLIB
 int deepcover_gpio_add(struct deepcover_device *dcdev);

@@ -197,6 +197,7 @@ subsys_initcall(deepcover_init);
 
 static void __exit deepcover_exit(void)
 {
+	deepcover_hwrng_exit();
 	unregister_key_type(&deepcover_key_type);
 	class_unregister(&deepcover_class);
 	unregister_chrdev_region(deepcover_devt, DEEPCOVER_MINORS);

@@ -22,7 +22,10 @@ static int deepcover_hwrng_refuse(struct hwrng *rng, void *data, size_t max, boo
 
 /*
  * Left to itself, the hwrng core uses the first generator of the best quality,
- * however poor that is. This one comes before the first chip and goes after the last.
+ * however poor that is. This one comes before the first chip.
+ *
+ * It stays until the module goes. Many kernels stop their hwrng thread when the
+ * last generator leaves, and use it after it is freed if it had not yet run.
  */
 static struct hwrng deepcover_hwrng_none = {
 	.name = "deepcover-none",
@@ -30,28 +33,25 @@ static struct hwrng deepcover_hwrng_none = {
 	.quality = DEEPCOVER_HWRNG_QUALITY,
 };
 
-static unsigned int deepcover_hwrng_count;
-static DEFINE_MUTEX(deepcover_hwrng_lock);	/* guards the count */
+static bool deepcover_hwrng_none_added;
+static DEFINE_MUTEX(deepcover_hwrng_lock);	/* guards that flag */
 
-static int deepcover_hwrng_none_get(void)
+static int deepcover_hwrng_add_none(void)
 {
 	int ret = 0;
 
 	mutex_lock(&deepcover_hwrng_lock);
-	if (!deepcover_hwrng_count)
+	if (!deepcover_hwrng_none_added)
 		ret = hwrng_register(&deepcover_hwrng_none);
-	if (!ret)
-		deepcover_hwrng_count++;
+	deepcover_hwrng_none_added = !ret;
 	mutex_unlock(&deepcover_hwrng_lock);
 	return ret;
 }
 
-static void deepcover_hwrng_none_put(void)
+void deepcover_hwrng_exit(void)
 {
-	mutex_lock(&deepcover_hwrng_lock);
-	if (!--deepcover_hwrng_count)
+	if (IS_REACHABLE(CONFIG_HW_RANDOM) && deepcover_hwrng_none_added)
 		hwrng_unregister(&deepcover_hwrng_none);
-	mutex_unlock(&deepcover_hwrng_lock);
 }
 
 static int deepcover_hwrng_read(struct hwrng *rng, void *data, size_t max, bool wait)
@@ -82,7 +82,7 @@ int deepcover_hwrng_add(struct deepcover_device *dcdev)
 	if (!IS_REACHABLE(CONFIG_HW_RANDOM) || !(dcdev->info.features & DEEPCOVER_FEATURE_RANDOM))
 		return 0;
 
-	ret = deepcover_hwrng_none_get();
+	ret = deepcover_hwrng_add_none();
 	if (ret)
 		return ret;
 
@@ -91,19 +91,12 @@ int deepcover_hwrng_add(struct deepcover_device *dcdev)
 	dcdev->hwrng.quality = DEEPCOVER_HWRNG_QUALITY;
 
 	ret = hwrng_register(&dcdev->hwrng);
-	if (ret) {
-		deepcover_hwrng_none_put();
-		return ret;
-	}
-
-	WRITE_ONCE(dcdev->hwrng_ready, true);
-	return 0;
+	WRITE_ONCE(dcdev->hwrng_ready, !ret);
+	return ret;
 }
 
 void deepcover_hwrng_del(struct deepcover_device *dcdev)
 {
-	if (IS_REACHABLE(CONFIG_HW_RANDOM) && dcdev->hwrng_ready) {
+	if (IS_REACHABLE(CONFIG_HW_RANDOM) && dcdev->hwrng_ready)
 		hwrng_unregister(&dcdev->hwrng);
-		deepcover_hwrng_none_put();
-	}
 }

@@ -228,10 +228,14 @@ TEST(hwrng)
 TEST(hwrng_does_not_feed_the_kernel)
 {
 	struct chip *chip = ds28e39_add("");
+	long commands;
 
+	/* Older kernels take one sample, without credit, from the generator that root chooses. */
 	select_hwrng(chip);
+	commands = sim_number(chip, "other_commands");
+	EXPECT(commands <= 1);
 	sleep(130);
-	EXPECT_EQ(0, sim_number(chip, "other_commands"));
+	EXPECT_EQ(commands, sim_number(chip, "other_commands"));
 }
 
 static void expect_no_chip_at_dev_hwrng(void)
@@ -249,7 +253,7 @@ TEST(hwrng_serves_only_once_chosen)
 {
 	struct chip *first, *second;
 
-	if (strcmp("none", file_get(HWRNG_CURRENT)))
+	if (!strstr("deepcover-none", file_get(HWRNG_CURRENT)))
 		skip("this machine has a generator of its own");
 	first = ds28e39_add("");
 	second = ds28e39_add("");
@@ -261,7 +265,7 @@ TEST(hwrng_serves_only_once_chosen)
 	expect_no_chip_at_dev_hwrng();
 
 	sim_set(second, "live", "0");
-	EXPECT_STR("none", file_get(HWRNG_CURRENT));
+	EXPECT_STR("deepcover-none", file_get(HWRNG_CURRENT));
 }
 
 static void stop_tracing(void)
