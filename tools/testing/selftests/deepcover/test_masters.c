@@ -128,8 +128,7 @@ static void suspend_while_trying(const char *settings)
 	/* The w1 core's own searches do not stop for a suspend. */
 	usleep(500000);
 	EXPECT_OK(file_put(w1_path(chip, "w1_master_search"), "0"));
-	if (file_put("/sys/power/pm_test", "devices"))
-		skip("this kernel cannot test a suspend");
+	prepare_suspend();
 	EXPECT_OK(file_put("/sys/power/state", "freeze"));
 	EXPECT_OK(file_put("/sys/power/pm_test", "none"));
 	EXPECT_EQ(1, run("dmesg | grep 'Transfer while suspended'"));

@@ -261,3 +261,10 @@ int main(int argc, char **argv)
 	}
 	return passed ? EXIT_SUCCESS : EXIT_FAILURE;
 }
+
+void prepare_suspend(void)
+{
+	if (strncmp(getenv("DEEPCOVER_KERNEL") ?: "", "uml", 3))
+		skip("this guest's 9p files do not survive a suspend");
+	EXPECT_OK(file_put("/sys/power/pm_test", "devices"));
+}

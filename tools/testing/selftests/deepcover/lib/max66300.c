@@ -85,8 +85,7 @@ void suspend_system(void)
 {
 	int error;
 
-	if (file_put("/sys/power/pm_test", "devices"))
-		skip("this kernel cannot test a suspend");
+	prepare_suspend();
 	EXPECT_OK(file_put("/sys/power/pm_freeze_timeout", "2000"));
 	error = file_put("/sys/power/state", "freeze");
 	EXPECT_OK(file_put("/sys/power/pm_test", "none"));
