@@ -9,7 +9,7 @@
 /* w1-gpio times its pulses by spinning, and an emulated CPU is too uneven for that. */
 static void need_gpio(void)
 {
-	if (strncmp(getenv("DEEPCOVER_KERNEL") ?: "", "uml", 3))
+	if (!in_uml())
 		skip("w1-gpio needs virtual time");
 }
 

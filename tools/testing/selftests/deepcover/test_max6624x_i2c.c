@@ -401,8 +401,7 @@ TEST(no_retry_while_suspended)
 {
 	struct chip *first = max6624x_add("suspend_ms=3000"), *second = add_lookalike(first);
 
-	if (!in_uml() || file_put("/sys/power/pm_test", "devices"))
-		skip("this kernel cannot test a suspend");
+	prepare_suspend();
 
 	/* The second chip stays for just as long as it takes to be noticed. */
 	swap_chips(first, second);

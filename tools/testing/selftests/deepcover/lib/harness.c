@@ -262,9 +262,14 @@ int main(int argc, char **argv)
 	return passed ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
+bool in_uml(void)
+{
+	return !strncmp(getenv("DEEPCOVER_KERNEL") ?: "", "uml", 3);
+}
+
 void prepare_suspend(void)
 {
-	if (strncmp(getenv("DEEPCOVER_KERNEL") ?: "", "uml", 3))
+	if (!in_uml())
 		skip("this guest's 9p files do not survive a suspend");
 	EXPECT_OK(file_put("/sys/power/pm_test", "devices"));
 }

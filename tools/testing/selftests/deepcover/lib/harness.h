@@ -77,6 +77,8 @@ int run(const char *command);
 /* Gives up root and every capability, for the rest of the case. */
 void become(uid_t user);
 void become_nobody(void);
+/* Whether the machine is a UML one, where nothing delays a driver and a suspend can work */
+bool in_uml(void);
 /* Has a suspend turn back once the devices are asleep, or skips the case. */
 void prepare_suspend(void);
 /* One step of a wait; ends the case once w1 has had time to forget a chip. */

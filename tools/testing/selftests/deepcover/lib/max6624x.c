@@ -68,11 +68,6 @@ int max6624x_set_secret(struct chip *chip, key_serial_t key, __u32 flags)
 	return CALL(chip, SET_SECRET, &request);
 }
 
-bool in_uml(void)
-{
-	return !strncmp(getenv("DEEPCOVER_KERNEL") ?: "", "uml", 3);
-}
-
 /* SHA-256's constants: the first 32 bits after the point of a root of the @n-th prime */
 static uint32_t root_of_prime(int n, int degree)
 {

@@ -53,8 +53,6 @@ void max6624x_set_protection(struct chip *chip, unsigned int page, u8 byte);
 struct deepcover_protect max6624x_protect_request(struct chip *chip, unsigned int page, __u32 bits,
 						  key_serial_t key);
 int max6624x_set_secret(struct chip *chip, key_serial_t key, __u32 flags);
-/* Whether the machine is a UML one, where nothing delays a driver and a suspend can work */
-bool in_uml(void);
 /* A page MAC, or with @m10 a derived secret; @id is in wire order. */
 u8 *max6624x_mac(const char *secret_hex, const u8 *data, const u8 *scratchpad, const u8 *id,
 		 unsigned int manid, u8 page, u8 m10);
