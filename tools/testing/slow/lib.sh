@@ -6,8 +6,8 @@
 . "${BASH_SOURCE[0]%/*}/../rig/common.sh"
 # shellcheck source=tools/testing/rig/build.sh
 . "$rig/build.sh"
-# shellcheck source=tools/testing/selftests/deepcover/lib-tool.sh
-. "$top/tools/testing/selftests/deepcover/lib-tool.sh"
+# shellcheck source=tools/testing/selftests/deepcover/lib/tool.sh
+. "$top/tools/testing/selftests/deepcover/lib/tool.sh"
 
 wanted=("$@")
 cd "$top" || exit

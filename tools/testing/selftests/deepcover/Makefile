@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# make O=<directory>: build each test_*.c, with the library in lib/, into it.
+# make O=<directory>: build each test_*.c of each folder, with the library in lib/, into it.
 
 top := ../../../..
 O ?= $(abspath $(top))/build/programs/selftests
@@ -9,7 +9,10 @@ PKG_CONFIG ?= pkg-config
 flags := -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Werror -I$(top)/include/uapi
 headers := $(wildcard lib/*.h) $(top)/include/uapi/linux/deepcover.h
 library := $(patsubst %.c,$(O)/%.o,$(wildcard lib/*.c))
-programs := $(patsubst %.c,$(O)/%,$(wildcard test_*.c bench_*.c peer_*.c)) $(O)/authenticate
+sources := $(wildcard */test_*.c */bench_*.c */peer_*.c)
+programs := $(patsubst %.c,$(O)/%,$(notdir $(sources))) $(O)/authenticate
+
+vpath %.c $(sort $(dir $(sources)))
 
 all: $(programs)
 

@@ -1,0 +1,68 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# The README's walk-through works, and the man page and completion match the tool.
+# shellcheck disable=SC2317 source=tools/testing/selftests/deepcover/lib/provision.sh
+. "${BASH_SOURCE[0]%/*}/../lib/provision.sh"
+
+readme_walk_through() {
+	local fence='```'
+
+	sed -n "/^## From a blank chip to a verdict/,/^$fence\$/p" README.md |
+		sed "1,/^${fence}sh/d; \$d" >"$TMP/script"
+	defer deepcover sim remove deepcover0
+	defer rm -r /tmp/acme
+	expect_status 0 bash -e "$TMP/script"
+	grep -qx "authentic  *yes" <<<"$OUT" || fail "no verdict in: $OUT"
+}
+
+man_page_has_every_command_and_option() {
+	local page command option count=0
+
+	page=$(sed 's/\\-/-/g; s/\\f[BIR]/ /g; s/^\.BI\? / /' tools/deepcover/deepcover.1)
+	while read -r command; do
+		[[ $page =~ $'.TP\n '${command}[[:space:]] ]] || fail "no entry for '$command'"
+		count=$((count + 1))
+	done < <(deepcover --help | sed -nE 's/^  ([a-z]+( [a-z]+)?) +[A-Z].*/\1/p')
+	((count >= 24))
+	while read -r option; do
+		[[ $page =~ ${option}[^a-z-] ]] || fail "no word of $option"
+	done < <(grep -oP '= \{ "\K--[a-z-]+' tools/deepcover/main.c)
+}
+
+# completes WORDS WORD...: those are offered for the last word of the line.
+completes() {
+	COMP_WORDS=(deepcover "${@:2}") COMP_CWORD=$(($# - 1))
+	(
+		set +e
+		trap - ERR
+		_deepcover
+		printf '%s\n' "${COMPREPLY[@]}" | sort -u | xargs
+	) >"$TMP/offered"
+	expect_equal "$1" "$(<"$TMP/offered")"
+}
+
+completion() {
+	local flag
+
+	# shellcheck source=tools/deepcover/deepcover.bash
+	. tools/deepcover/deepcover.bash
+	add_chip max66242
+	expect_status 0 deepcover key add "my key" <<<"secret $DATA"
+	completes "protect provision" pro
+	completes "add get remove set" sim ""
+	completes "adf-lock afi-lock" fob protect --timeout 9 a
+	completes "" fob read ""
+	completes "--limit --log" provision --l
+	completes "$NAME" --json auth --page 2 ""
+	completes "$NAME" sim get ""
+	completes "$(<"$DEV/id")" disable ""
+	completes "my key" auth --key m
+	completes "eprom" protect "$NAME" 2 read e
+	completes "examples/ds28e39.yaml" provision "$NAME" examples/ds
+	completes "examples/ds28e39.yaml" provision --watch examples/ds
+	while read -r flag; do
+		[[ $(declare -f _deepcover) == *" $flag"[\ \"]* ]] || fail "$flag is taken to have a value"
+	done < <(grep -oP '"\K--[a-z-]+(?=", false)' tools/deepcover/main.c)
+}
+
+run_cases readme_walk_through man_page_has_every_command_and_option completion
