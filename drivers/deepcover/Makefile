@@ -9,8 +9,8 @@ obj-$(CONFIG_DEEPCOVER_DS28E39) += deepcover-ds28e39.o
 deepcover-ds28e39-y := $(addprefix ds28e39/,auth.o command.o link.o ops.o w1.o)
 
 obj-$(CONFIG_DEEPCOVER_MAX6624X) += deepcover-max6624x.o
-deepcover-max6624x-y := $(addprefix max6624x/,auth.o chip.o memory.o part.o pio.o protect.o) \
-			max6624x/secret.o crypto/mac.o
+deepcover-max6624x-y := $(addprefix max6624x/,auth.o chip.o memory.o part.o pio.o port.o) \
+			$(addprefix max6624x/,protect.o secret.o) crypto/mac.o
 
 obj-$(CONFIG_DEEPCOVER_MAX66242) += deepcover-max66242.o
 deepcover-max66242-y := max6624x/i2c.o

@@ -3,7 +3,6 @@
 
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
-#include <linux/dev_printk.h>
 #include <linux/module.h>
 #include <linux/string.h>
 
@@ -64,21 +63,6 @@ static const struct deepcover_ops max6624x_ops = {
 	.set_setting = max6624x_set_setting,
 	.lock_setting = max6624x_lock_setting,
 };
-
-/*
- * For a change that the chip turns out to lack; @sent is the port's result. One
- * that was acknowledged without a MAC may have reached another page, register
- * or chip, and to try again would hide that.
- */
-bool max6624x_went_astray(struct max6624x *mx, int sent, bool with_mac)
-{
-	if (mx->port->has_checksum || sent != (with_mac ? -EILSEQ : 0))
-		return false;
-
-	dev_warn_ratelimited(mx->dev,
-			     "a change was sent but not made: check the bus, and what changed instead\n");
-	return true;
-}
 
 /**
  * max6624x_id_valid() - check a ROM ID's family code and CRC

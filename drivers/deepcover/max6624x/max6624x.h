@@ -166,7 +166,6 @@ struct max6624x {
 #define to_max6624x(c) container_of(c, struct max6624x, chip)
 
 /* chip.c */
-bool max6624x_went_astray(struct max6624x *mx, int sent, bool with_mac);
 bool max6624x_id_valid(const u8 *id);
 int max6624x_register(struct max6624x *mx);
 void max6624x_unregister(struct max6624x *mx);
@@ -176,9 +175,13 @@ int max6624x_part_join(struct max6624x *mx);
 void max6624x_part_leave(struct max6624x *mx);
 void max6624x_part_claim(struct max6624x *mx);
 
-/* memory.c */
+/* port.c */
 int max6624x_read_protection(struct max6624x *mx);
+int max6624x_read_back(struct max6624x *mx, unsigned int page, const u8 *written);
 int max6624x_read_page(struct max6624x *mx, unsigned int page);
+bool max6624x_went_astray(struct max6624x *mx, int sent, bool with_mac);
+
+/* memory.c */
 int max6624x_expect_page(struct max6624x *mx, const struct deepcover_key *key, unsigned int page,
 			 const u8 *data);
 int max6624x_write(struct deepcover_chip *chip, struct deepcover_transfer *xfer,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Reading and writing a MAX6624x's memory */
+/* Checking and writing a MAX6624x's memory */
 
 #include <linux/bitops.h>
 #include <linux/err.h>
@@ -27,52 +27,6 @@ struct max6624x_job {
 	u8 now[MAX6624X_PAGE_SIZE];
 	u8 want[MAX6624X_PAGE_SIZE];
 };
-
-/* Reads into the part, and forgets the pages that may no longer be read. */
-int max6624x_read_protection(struct max6624x *mx)
-{
-	u8 protection[MAX6624X_PAGES];
-	unsigned int page;
-	int ret;
-
-	max6624x_part_claim(mx);
-	ret = mx->port->read_protection(mx, protection);
-	if (ret)
-		return ret;
-
-	for (page = 0; page < MAX6624X_PAGES; page++) {
-		mx->part->protection[page] = protection[page] & MAX6624X_PROTECTIONS;
-		if (protection[page] & MAX6624X_RP) {
-			__clear_bit(page, &mx->part->remembered);
-			memzero_explicit(mx->part->pages[page], MAX6624X_PAGE_SIZE);
-		}
-	}
-	return 0;
-}
-
-static int max6624x_read_back(struct max6624x *mx, unsigned int page, const u8 *written)
-{
-	int ret;
-
-	max6624x_part_claim(mx);
-	ret = mx->port->read_page(mx, page, mx->part->pages[page], written);
-
-	/* FFh is also what a read-protected page gives. */
-	if (!ret && !memchr_inv(mx->part->pages[page], 0xff, MAX6624X_PAGE_SIZE)) {
-		ret = max6624x_read_protection(mx);
-		if (!ret && mx->part->protection[page] & MAX6624X_RP)
-			ret = -EACCES;
-	}
-
-	__assign_bit(page, &mx->part->remembered, !ret);
-	return ret;
-}
-
-/* Reads into the part. */
-int max6624x_read_page(struct max6624x *mx, unsigned int page)
-{
-	return max6624x_read_back(mx, page, NULL);
-}
 
 /* Gives -ESTALE unless @page holds @data. A read-protected one takes the right key. */
 int max6624x_expect_page(struct max6624x *mx, const struct deepcover_key *key, unsigned int page,
