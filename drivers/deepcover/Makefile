@@ -2,7 +2,7 @@
 
 obj-$(CONFIG_DEEPCOVER) += deepcover.o
 deepcover-y := $(addprefix core/,call.o chardev.o device.o gate.o hwrng.o key.o key_parse.o) \
-	       $(addprefix core/,nvmem.o pages.o settings.o sysfs.o) crypto/ecdsa.o
+	       $(addprefix core/,nvmem.o pages.o settings.o sysfs.o) crypto/ecdsa.o main.o
 deepcover-$(CONFIG_GPIOLIB) += core/gpio.o
 
 obj-$(CONFIG_DEEPCOVER_DS28E39) += deepcover-ds28e39.o

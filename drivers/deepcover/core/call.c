@@ -274,11 +274,37 @@ static int deepcover_do_set_secret(struct deepcover_context *ctx, void *arg)
 	return deepcover_check_id(ctx, req->id) ?: ctx->chip->ops->set_secret(ctx->chip, req, key);
 }
 
+static int deepcover_check_setting(struct deepcover_context *ctx, u32 id)
+{
+	return id < 64 && ctx->chip->info.settings & BIT_ULL(id) ? 0 : -EOPNOTSUPP;
+}
+
+static int deepcover_check_value(struct deepcover_context *ctx, u32 id, u32 value)
+{
+	/* A setting that is not here can only be read. */
+	static const u32 highest[] = {
+		[DEEPCOVER_SETTING_PIO_MODE] = DEEPCOVER_PIO_RF_WRITE,
+		[DEEPCOVER_SETTING_POWER_UP_PIO_MODE] = DEEPCOVER_PIO_RF_WRITE,
+		[DEEPCOVER_SETTING_HARVESTING] = 1,
+		[DEEPCOVER_SETTING_POWER_UP_HARVESTING] = 1,
+		[DEEPCOVER_SETTING_AFI] = U8_MAX,
+		[DEEPCOVER_SETTING_DSFID] = U8_MAX,
+		[DEEPCOVER_SETTING_PERIPHERAL_BUS] = 1,
+		[DEEPCOVER_SETTING_POLL_INTERVAL_MS] = DEEPCOVER_INTERVAL_MAX_MS,
+		[DEEPCOVER_SETTING_AFE] = GENMASK(26, 0),
+		[DEEPCOVER_SETTING_COIL] = 1,
+	};
+
+	if (deepcover_check_setting(ctx, id) || id >= ARRAY_SIZE(highest) || !highest[id])
+		return -EOPNOTSUPP;
+	return value > highest[id] ? -EINVAL : 0;
+}
+
 static int deepcover_do_get_setting(struct deepcover_context *ctx, void *arg)
 {
 	struct deepcover_setting *req = arg;
 
-	return deepcover_setting_check(ctx->dcdev, req, false) ?:
+	return deepcover_check_setting(ctx, req->setting) ?:
 	       ctx->chip->ops->get_setting(ctx->chip, req->setting, &req->value);
 }
 
@@ -286,19 +312,18 @@ static int deepcover_do_set_setting(struct deepcover_context *ctx, void *arg)
 {
 	const struct deepcover_setting *req = arg;
 
-	return deepcover_setting_check(ctx->dcdev, req, true) ?:
+	return deepcover_check_value(ctx, req->setting, req->value) ?:
 	       ctx->chip->ops->set_setting(ctx->chip, req->setting, req->value);
 }
 
 static int deepcover_do_lock_setting(struct deepcover_context *ctx, void *arg)
 {
 	const struct deepcover_lock_setting *req = arg;
-	const struct deepcover_setting setting = { req->setting, req->value };
 
 	if (req->setting != DEEPCOVER_SETTING_AFI && req->setting != DEEPCOVER_SETTING_DSFID)
 		return -EOPNOTSUPP;
 
-	return deepcover_setting_check(ctx->dcdev, &setting, true) ?:
+	return deepcover_check_value(ctx, req->setting, req->value) ?:
 	       deepcover_check_id(ctx, req->id) ?:
 	       ctx->chip->ops->lock_setting(ctx->chip, req->setting, req->value);
 }

@@ -12,6 +12,8 @@
 #include <linux/uidgid.h>
 #include <linux/wait.h>
 
+#define DEEPCOVER_INTERVAL_MAX_MS	(24 * 60 * 60 * 1000)
+
 /**
  * struct deepcover_gate - what decides whose turn it is at a device
  * @bus: the same for all devices that share a wire; only ever compared
@@ -83,7 +85,8 @@ struct deepcover_device {
 #define to_deepcover_device(d) container_of(d, struct deepcover_device, dev)
 
 /* device.c */
-const char *deepcover_type_name(const struct deepcover_device *dcdev);
+int deepcover_devices_init(void);
+void deepcover_devices_exit(void);
 
 /* gate.c */
 void deepcover_gate_init(struct deepcover_device *dcdev);
@@ -113,9 +116,8 @@ int deepcover_key_copy(struct deepcover_device *dcdev, struct key *key,
 /* key_parse.c */
 int deepcover_key_parse(char *text, struct deepcover_key *key);
 
-/* settings.c */
-int deepcover_setting_check(const struct deepcover_device *dcdev,
-			    const struct deepcover_setting *req, bool set);
+/* sysfs.c */
+const char *deepcover_type_name(const struct deepcover_device *dcdev);
 
 /* A device's other faces. Each _del() is safe without its _add(). */
 int deepcover_settings_add(struct deepcover_device *dcdev);

@@ -3,7 +3,6 @@
 
 #include <linux/fs.h>
 #include <linux/idr.h>
-#include <linux/key-type.h>
 #include <linux/module.h>
 #include <linux/slab.h>
 
@@ -14,19 +13,6 @@
 
 static DEFINE_IDA(deepcover_minors);
 static dev_t deepcover_devt;
-
-const char *deepcover_type_name(const struct deepcover_device *dcdev)
-{
-	static const char * const names[] = {
-		[DEEPCOVER_TYPE_DS28E39] = "ds28e39",
-		[DEEPCOVER_TYPE_MAX66242] = "max66242",
-		[DEEPCOVER_TYPE_MAX66240] = "max66240",
-		[DEEPCOVER_TYPE_MAX66300] = "max66300",
-		[DEEPCOVER_TYPE_ISO15693] = "iso15693",
-	};
-
-	return names[dcdev->info.type];
-}
 
 static int deepcover_uevent(DEEPCOVER_UEVENT_CONST struct device *dev, struct kobj_uevent_env *env)
 {
@@ -169,7 +155,7 @@ struct device *deepcover_chip_device(struct deepcover_chip *chip)
 }
 EXPORT_SYMBOL_GPL(deepcover_chip_device);
 
-static int __init deepcover_init(void)
+int __init deepcover_devices_init(void)
 {
 	int ret;
 
@@ -179,31 +165,14 @@ static int __init deepcover_init(void)
 
 	ret = class_register(&deepcover_class);
 	if (ret)
-		goto err_region;
-
-	ret = register_key_type(&deepcover_key_type);
-	if (ret)
-		goto err_class;
-
-	return 0;
-
-err_class:
-	class_unregister(&deepcover_class);
-err_region:
-	unregister_chrdev_region(deepcover_devt, DEEPCOVER_MINORS);
+		unregister_chrdev_region(deepcover_devt, DEEPCOVER_MINORS);
 	return ret;
 }
-subsys_initcall(deepcover_init);
 
-static void __exit deepcover_exit(void)
+void deepcover_devices_exit(void)
 {
 	deepcover_hwrng_exit();
-	unregister_key_type(&deepcover_key_type);
 	class_unregister(&deepcover_class);
 	unregister_chrdev_region(deepcover_devt, DEEPCOVER_MINORS);
 	ida_destroy(&deepcover_minors);
 }
-module_exit(deepcover_exit);
-
-MODULE_DESCRIPTION("Core for Maxim DeepCover secure authenticators");
-MODULE_LICENSE("GPL");

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A device's settings: the values that each can take, and its file in sysfs */
+/* A device's settings as files in sysfs */
 
 #include <linux/string.h>
 #include <linux/sysfs.h>
@@ -9,13 +9,11 @@
 /**
  * struct deepcover_setting_file - one setting
  * @attr: its file
- * @max: its highest value
  * @words: the names of its values, or NULL for a number
  * @hex_digits: how many the number has, or 0 if it is decimal
  */
 struct deepcover_setting_file {
 	struct device_attribute attr;
-	u32 max;
 	const char * const *words;
 	int hex_digits;
 };
@@ -35,39 +33,22 @@ static const char * const deepcover_pio_modes[] = {
 	[DEEPCOVER_PIO_LOW] = "low",
 	[DEEPCOVER_PIO_RF_BUSY] = "rf_busy",
 	[DEEPCOVER_PIO_RF_WRITE] = "rf_write",
+	NULL
 };
 
 static struct deepcover_setting_file deepcover_settings[] = {
-	DEEPCOVER_SETTING(PIO_LEVEL, pio_level, 0444, 1),
-	DEEPCOVER_SETTING(PIO_MODE, pio_mode, 0644, DEEPCOVER_PIO_RF_WRITE, deepcover_pio_modes),
-	DEEPCOVER_SETTING(POWER_UP_PIO_MODE, power_up_pio_mode, 0644, DEEPCOVER_PIO_RF_WRITE,
-			  deepcover_pio_modes),
-	DEEPCOVER_SETTING(HARVESTING, harvesting, 0644, 1),
-	DEEPCOVER_SETTING(POWER_UP_HARVESTING, power_up_harvesting, 0644, 1),
-	DEEPCOVER_SETTING(AFI, afi, 0644, U8_MAX, .hex_digits = 2),
-	DEEPCOVER_SETTING(DSFID, dsfid, 0644, U8_MAX, .hex_digits = 2),
-	DEEPCOVER_SETTING(PERIPHERAL_BUS, peripheral_bus, 0644, 1),
-	DEEPCOVER_SETTING(POLL_INTERVAL_MS, poll_interval_ms, 0644, 24 * 60 * 60 * 1000),
-	DEEPCOVER_SETTING(AFE, afe, 0644, GENMASK(26, 0), .hex_digits = 8),
-	DEEPCOVER_SETTING(COIL, coil, 0644, 1),
+	DEEPCOVER_SETTING(PIO_LEVEL, pio_level, 0444),
+	DEEPCOVER_SETTING(PIO_MODE, pio_mode, 0644, deepcover_pio_modes),
+	DEEPCOVER_SETTING(POWER_UP_PIO_MODE, power_up_pio_mode, 0644, deepcover_pio_modes),
+	DEEPCOVER_SETTING(HARVESTING, harvesting, 0644),
+	DEEPCOVER_SETTING(POWER_UP_HARVESTING, power_up_harvesting, 0644),
+	DEEPCOVER_SETTING(AFI, afi, 0644, .hex_digits = 2),
+	DEEPCOVER_SETTING(DSFID, dsfid, 0644, .hex_digits = 2),
+	DEEPCOVER_SETTING(PERIPHERAL_BUS, peripheral_bus, 0644),
+	DEEPCOVER_SETTING(POLL_INTERVAL_MS, poll_interval_ms, 0644),
+	DEEPCOVER_SETTING(AFE, afe, 0644, .hex_digits = 8),
+	DEEPCOVER_SETTING(COIL, coil, 0644),
 };
-
-int deepcover_setting_check(const struct deepcover_device *dcdev,
-			    const struct deepcover_setting *req, bool set)
-{
-	const struct deepcover_setting_file *file;
-
-	if (req->setting >= ARRAY_SIZE(deepcover_settings) ||
-	    !(dcdev->info.settings & BIT_ULL(req->setting)))
-		return -EOPNOTSUPP;
-	if (!set)
-		return 0;
-
-	file = &deepcover_settings[req->setting];
-	if (!(file->attr.attr.mode & 0200))
-		return -EOPNOTSUPP;
-	return req->value > file->max ? -EINVAL : 0;
-}
 
 static ssize_t deepcover_setting_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
@@ -94,7 +75,7 @@ static ssize_t deepcover_setting_store(struct device *dev, struct device_attribu
 	int ret;
 
 	if (file->words) {
-		ret = __sysfs_match_string(file->words, file->max + 1, buf);
+		ret = __sysfs_match_string(file->words, -1, buf);
 		req.value = ret;
 	} else {
 		ret = kstrtou32(buf, file->hex_digits ? 16 : 10, &req.value);

@@ -7,6 +7,19 @@
 
 #include "core.h"
 
+const char *deepcover_type_name(const struct deepcover_device *dcdev)
+{
+	static const char * const names[] = {
+		[DEEPCOVER_TYPE_DS28E39] = "ds28e39",
+		[DEEPCOVER_TYPE_MAX66242] = "max66242",
+		[DEEPCOVER_TYPE_MAX66240] = "max66240",
+		[DEEPCOVER_TYPE_MAX66300] = "max66300",
+		[DEEPCOVER_TYPE_ISO15693] = "iso15693",
+	};
+
+	return names[dcdev->info.type];
+}
+
 static ssize_t type_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	return sysfs_emit(buf, "%s\n", deepcover_type_name(to_deepcover_device(dev)));

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The module deepcover */
+
+#include <linux/key-type.h>
+#include <linux/module.h>
+
+#include "core/core.h"
+
+static int __init deepcover_init(void)
+{
+	int ret;
+
+	ret = deepcover_devices_init();
+	if (ret)
+		return ret;
+
+	ret = register_key_type(&deepcover_key_type);
+	if (ret)
+		goto err_devices;
+
+	return 0;
+
+err_devices:
+	deepcover_devices_exit();
+	return ret;
+}
+subsys_initcall(deepcover_init);
+
+static void __exit deepcover_exit(void)
+{
+	unregister_key_type(&deepcover_key_type);
+	deepcover_devices_exit();
+}
+module_exit(deepcover_exit);
+
+MODULE_DESCRIPTION("Core for Maxim DeepCover secure authenticators");
+MODULE_LICENSE("GPL");
