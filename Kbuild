@@ -2,8 +2,8 @@
 #
 # An out-of-tree build has no Kconfig step, so choose here every driver that the
 # target kernel can carry. On make's command line, CONFIG_DEEPCOVER_DS28E39=n and
-# the like leave one out, DEEPCOVER_SIM=1 adds the simulator, and
-# DEEPCOVER_KUNIT=1 the unit tests.
+# the like leave one out, DEEPCOVER_SIM=1 adds the simulator and the example
+# battery, and DEEPCOVER_KUNIT=1 the unit tests.
 
 # kbuild also reads this file to link, install and clean: speak only once.
 deepcover-compiling := $(filter %/Makefile.build,$(MAKEFILE_LIST))
@@ -38,6 +38,8 @@ endif
 
 ifeq ($(DEEPCOVER_SIM),1)
 export CONFIG_DEEPCOVER_SIM := $(call deepcover-if,deepcover-sim,CONFIGFS_FS)
+export CONFIG_DEEPCOVER_EXAMPLE_BATTERY := \
+	$(call deepcover-if,deepcover-example-battery,POWER_SUPPLY)
 endif
 ifeq ($(DEEPCOVER_KUNIT),1)
 export CONFIG_DEEPCOVER_KUNIT_TEST := $(call deepcover-if,deepcover-*-test,KUNIT)

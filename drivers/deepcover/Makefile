@@ -1,19 +1,21 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
 obj-$(CONFIG_DEEPCOVER) += deepcover.o
-deepcover-y := $(addprefix core/,call.o chardev.o device.o gate.o hwrng.o key.o key_parse.o) \
-	       $(addprefix core/,nvmem.o pages.o settings.o sysfs.o) crypto/ecdsa.o main.o
+deepcover-y := $(addprefix core/,call.o chardev.o device.o event.o gate.o hwrng.o key.o) \
+	       $(addprefix core/,key_parse.o nvmem.o pages.o settings.o sysfs.o) \
+	       $(addprefix bay/,bus.o consumer.o device.o platform.o reader.o state.o sysfs.o) \
+	       bay/watch.o crypto/ecdsa.o main.o
 deepcover-$(CONFIG_GPIOLIB) += core/gpio.o
 
 obj-$(CONFIG_DEEPCOVER_DS28E39) += deepcover-ds28e39.o
-deepcover-ds28e39-y := $(addprefix ds28e39/,auth.o command.o link.o ops.o w1.o)
+deepcover-ds28e39-y := $(addprefix ds28e39/,auth.o bay.o command.o link.o ops.o w1.o)
 
 obj-$(CONFIG_DEEPCOVER_MAX6624X) += deepcover-max6624x.o
 deepcover-max6624x-y := $(addprefix max6624x/,auth.o chip.o memory.o part.o pio.o port.o) \
 			$(addprefix max6624x/,protect.o secret.o) crypto/mac.o
 
 obj-$(CONFIG_DEEPCOVER_MAX66242) += deepcover-max66242.o
-deepcover-max66242-y := max6624x/i2c.o
+deepcover-max66242-y := $(addprefix max6624x/,i2c.o i2c-bay.o i2c-client.o)
 
 obj-$(CONFIG_DEEPCOVER_MAX66300) += deepcover-max66300.o
 deepcover-max66300-y := $(addprefix max66300/,air.o coprocessor.o debugfs.o field.o frame.o) \
@@ -29,6 +31,9 @@ deepcover-max66300-spi-y := max66300/spi.o
 
 obj-$(CONFIG_DEEPCOVER_MAX66300_TTY) += deepcover-max66300-tty.o
 deepcover-max66300-tty-y := max66300/tty.o
+
+obj-$(CONFIG_DEEPCOVER_EXAMPLE_BATTERY) += deepcover-example-battery.o
+deepcover-example-battery-y := bay/example-battery.o
 
 obj-$(CONFIG_DEEPCOVER_SIM) += sim/
 

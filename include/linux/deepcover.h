@@ -168,6 +168,8 @@ struct deepcover_ops {
  * @key_kinds: BIT() of each &enum deepcover_key_kind that suits it
  * @multiport: this is one port of a part that may have another, as a MAX66242
  *	can be on I2C and in a reader's field at once
+ * @on_bus: the parent is the bus itself, and not a device on it
+ * @address: with @on_bus, where on the bus the chip is, if that matters
  * @dcdev: the core's device, while the chip is registered
  *
  * Set @multiport before registering. All chips that have it set and have the
@@ -184,12 +186,17 @@ struct deepcover_chip {
 	unsigned int provable_pages;
 	unsigned int key_kinds;
 	bool multiport;
+	bool on_bus;
+	u16 address;
 	struct deepcover_device *dcdev;
 };
 
 int deepcover_chip_register(struct deepcover_chip *chip, struct device *parent);
 void deepcover_chip_unregister(struct deepcover_chip *chip);
 struct device *deepcover_chip_device(struct deepcover_chip *chip);
+int deepcover_chip_run(struct deepcover_chip *chip, int (*run)(struct deepcover_chip *chip));
+void deepcover_chip_doubt(struct deepcover_chip *chip);
+void deepcover_chip_restarted(struct deepcover_chip *chip);
 
 void deepcover_trace_command(const struct deepcover_chip *chip, u8 command, int result);
 

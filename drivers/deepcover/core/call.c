@@ -40,12 +40,14 @@ struct deepcover_context {
 	struct deepcover_key key;
 };
 
-/* The payload of the key that the caller named, or else of the bound one */
+/* The payload of the key that the caller named, or else of the bound one, or the bay's */
 static const struct deepcover_key *deepcover_use_key(struct deepcover_context *ctx)
 {
-	struct key *key = ctx->named ?: ctx->dcdev->key ?: ERR_PTR(-ENOKEY);
+	struct key *bound = deepcover_key_of(ctx->dcdev);
+	struct key *key = ctx->named ?: bound ?: ERR_PTR(-ENOKEY);
 	int ret = PTR_ERR_OR_ZERO(key) ?: deepcover_key_copy(ctx->dcdev, key, &ctx->key);
 
+	key_put(bound);
 	return ret ? ERR_PTR(ret) : &ctx->key;
 }
 
@@ -271,6 +273,10 @@ static int deepcover_do_set_secret(struct deepcover_context *ctx, void *arg)
 	if (IS_ERR(key))
 		return PTR_ERR(key);
 
+	/* A bay gives its key to whatever is plugged in. */
+	if (!ctx->named && !ctx->dcdev->key)
+		return -EPERM;
+
 	return deepcover_check_id(ctx, req->id) ?: ctx->chip->ops->set_secret(ctx->chip, req, key);
 }
 
@@ -436,6 +442,24 @@ static key_serial_t deepcover_named_serial(unsigned int cmd, const void *arg)
 	}
 }
 
+/* Whether a call has shown trouble with the chip, or may have changed its verdict */
+static bool deepcover_raises_doubt(unsigned int cmd, int result)
+{
+	switch (result) {
+	case 0:
+		return cmd == DEEPCOVER_IOC_WRITE || cmd == DEEPCOVER_IOC_PROTECT ||
+		       cmd == DEEPCOVER_IOC_SIGNED_WRITE || cmd == DEEPCOVER_IOC_SET_SECRET ||
+		       cmd == DEEPCOVER_IOC_DISABLE;
+	case -EACCES:
+	case -EINVAL:
+	case -ENOKEY:
+	case -ERANGE:
+		return false;
+	default:
+		return true;
+	}
+}
+
 static int deepcover_run(struct deepcover_device *dcdev, unsigned int cmd, void *arg,
 			 bool restartable)
 {
@@ -462,6 +486,8 @@ static int deepcover_run(struct deepcover_device *dcdev, unsigned int cmd, void 
 	ctx.chip = dcdev->chip;
 	ret = call->run(&ctx, arg);
 	WRITE_ONCE(dcdev->info.manufacturer_id, ctx.chip->info.manufacturer_id);
+	if (deepcover_raises_doubt(cmd, ret))
+		deepcover_tell(DEEPCOVER_EVENT_DOUBT, dcdev);
 	deepcover_leave(&ticket);
 	memzero_explicit(&ctx.key, sizeof(ctx.key));
 
@@ -504,6 +530,32 @@ EXPORT_SYMBOL_FOR_TESTS(deepcover_call);
 int deepcover_kernel_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg)
 {
 	return deepcover_run(dcdev, cmd, arg, false);
+}
+
+/* One challenge for the kernel's own use. Only if @fresh does EKEYREJECTED settle the matter. */
+int deepcover_prove(struct deepcover_device *dcdev, struct key *key, struct deepcover_auth *auth,
+		    bool fresh)
+{
+	struct deepcover_context ctx = { .dcdev = dcdev, .named = key };
+	const struct deepcover_key *payload;
+	struct deepcover_ticket ticket;
+	int ret;
+
+	ret = deepcover_enter(dcdev, &ticket, false);
+	if (ret)
+		return ret;
+
+	payload = deepcover_use_key(&ctx);
+	if (auth->page >= dcdev->chip->provable_pages)
+		ret = -ERANGE;
+	else
+		ret = PTR_ERR_OR_ZERO(payload) ?:
+		      deepcover_challenge(dcdev->chip, auth, payload, fresh);
+	deepcover_leave(&ticket);
+	memzero_explicit(&ctx.key, sizeof(ctx.key));
+
+	trace_deepcover_verdict(MINOR(dcdev->dev.devt), auth);
+	return ret;
 }
 
 int deepcover_read(struct deepcover_device *dcdev, unsigned int offset, u8 *buf, size_t len)

@@ -9,6 +9,7 @@
 #include <linux/hw_random.h>
 #include <linux/key.h>
 #include <linux/lockdep.h>
+#include <linux/notifier.h>
 #include <linux/uidgid.h>
 #include <linux/wait.h>
 
@@ -56,6 +57,9 @@ struct deepcover_ticket {
  * @gate: held for each whole operation; guards @chip and @key
  * @chip: not to be touched once @removed is set
  * @key: the bound key, or NULL
+ * @bay_key: the key of its bay, which stands in for @key, or NULL; key.c guards it
+ * @address: a copy of the chip's
+ * @ready: it has all its files
  * @removed: @gate is closed for good
  * @removal: wakes poll() at removal, and the remover after the last operation
  * @pages: the directory pages/
@@ -72,6 +76,9 @@ struct deepcover_device {
 	struct deepcover_gate gate;
 	struct deepcover_chip *chip;
 	struct key *key;
+	struct key *bay_key;
+	u16 address;
+	bool ready;
 	bool removed;
 	wait_queue_head_t removal;
 	struct kobject *pages;
@@ -84,7 +91,26 @@ struct deepcover_device {
 
 #define to_deepcover_device(d) container_of(d, struct deepcover_device, dev)
 
+/**
+ * enum deepcover_event - what deepcover_events tells; the subject is a device unless noted
+ * @DEEPCOVER_EVENT_READY: it is about to be announced to user space
+ * @DEEPCOVER_EVENT_DOUBT: an earlier verdict on it may no longer hold
+ * @DEEPCOVER_EVENT_BREAK: it has lost its power, or has been removed
+ * @DEEPCOVER_EVENT_KEY: the payload of a &struct key is about to change or go
+ */
+enum deepcover_event {
+	DEEPCOVER_EVENT_READY,
+	DEEPCOVER_EVENT_DOUBT,
+	DEEPCOVER_EVENT_BREAK,
+	DEEPCOVER_EVENT_KEY,
+};
+
+/* event.c */
+extern struct atomic_notifier_head deepcover_events;
+void deepcover_tell(enum deepcover_event event, void *subject);
+
 /* device.c */
+extern struct class deepcover_class;
 int deepcover_devices_init(void);
 void deepcover_devices_exit(void);
 
@@ -100,6 +126,8 @@ u64 deepcover_features(const struct deepcover_ops *ops);
 bool deepcover_call_exists(unsigned int cmd);
 int deepcover_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg);
 int deepcover_kernel_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg);
+int deepcover_prove(struct deepcover_device *dcdev, struct key *key, struct deepcover_auth *auth,
+		    bool fresh);
 int deepcover_read(struct deepcover_device *dcdev, unsigned int offset, u8 *buf, size_t len);
 int deepcover_write(struct deepcover_device *dcdev, unsigned int offset, u8 *buf, size_t len);
 
@@ -108,7 +136,11 @@ extern const struct file_operations deepcover_fops;
 
 /* key.c */
 extern struct key_type deepcover_key_type;
+struct key *deepcover_key_find(const char *description);
 int deepcover_key_bind(struct deepcover_device *dcdev, const char *description);
+void deepcover_key_lend(struct deepcover_device *dcdev, struct key *key);
+struct key *deepcover_key_of(struct deepcover_device *dcdev);
+int deepcover_key_suits(struct key *key, unsigned int kinds);
 struct key *deepcover_key_get(key_serial_t serial);
 int deepcover_key_copy(struct deepcover_device *dcdev, struct key *key,
 		       struct deepcover_key *payload);

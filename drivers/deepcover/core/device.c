@@ -30,7 +30,7 @@ static void deepcover_release(struct device *dev)
 	kfree(dcdev);
 }
 
-static struct class deepcover_class = {
+struct class deepcover_class = {
 	.name = "deepcover",
 	.dev_uevent = deepcover_uevent,
 	.dev_release = deepcover_release,
@@ -54,6 +54,7 @@ static struct deepcover_device *deepcover_device_alloc(struct deepcover_chip *ch
 
 	dcdev->chip = chip;
 	dcdev->info = chip->info;
+	dcdev->address = chip->address;
 	dcdev->info.features = deepcover_features(chip->ops);
 	init_waitqueue_head(&dcdev->removal);
 
@@ -106,6 +107,8 @@ int deepcover_chip_register(struct deepcover_chip *chip, struct device *parent)
 		return ret;
 	}
 
+	WRITE_ONCE(dcdev->ready, true);
+	deepcover_tell(DEEPCOVER_EVENT_READY, dcdev);
 	dev_set_uevent_suppress(&dcdev->dev, false);
 	kobject_uevent(&dcdev->dev.kobj, KOBJ_ADD);
 	return 0;
@@ -130,6 +133,8 @@ void deepcover_chip_unregister(struct deepcover_chip *chip)
 	dcdev->chip = NULL;
 	key_put(dcdev->key);
 	dcdev->key = NULL;
+	deepcover_key_lend(dcdev, NULL);
+	deepcover_tell(DEEPCOVER_EVENT_BREAK, dcdev);
 
 	deepcover_sysfs_del(dcdev);
 	deepcover_settings_del(dcdev);

@@ -182,6 +182,28 @@ void deepcover_leave(struct deepcover_ticket *ticket)
 	mutex_unlock(&deepcover_gate_lock);
 }
 
+/**
+ * deepcover_chip_run() - take a turn at a chip, as the core does for an operation
+ * @chip: a chip that stays registered meanwhile
+ * @run: what its driver wants to do
+ *
+ * Return: the result of @run, or a negative error.
+ */
+int deepcover_chip_run(struct deepcover_chip *chip, int (*run)(struct deepcover_chip *chip))
+{
+	struct deepcover_ticket ticket;
+	int ret;
+
+	ret = deepcover_enter(chip->dcdev, &ticket, false);
+	if (ret)
+		return ret;
+
+	ret = run(chip);
+	deepcover_leave(&ticket);
+	return ret;
+}
+EXPORT_SYMBOL_GPL(deepcover_chip_run);
+
 static void deepcover_turn_away(struct deepcover_device *dcdev, struct list_head *list)
 {
 	struct deepcover_ticket *ticket, *next;
@@ -219,7 +241,9 @@ static const struct device *deepcover_find_bus(const struct deepcover_device *dc
 {
 	const struct device *dev, *bus = &dcdev->dev;
 
-	if (dcdev->dev.parent && !(dcdev->info.features & DEEPCOVER_FEATURE_READER))
+	if (dcdev->chip->on_bus)
+		bus = dcdev->dev.parent;
+	else if (dcdev->dev.parent && !(dcdev->info.features & DEEPCOVER_FEATURE_READER))
 		bus = dcdev->dev.parent->parent;
 
 	for (dev = dcdev->dev.parent; dev; dev = dev->parent)

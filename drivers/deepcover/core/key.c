@@ -12,6 +12,9 @@
 
 #define DEEPCOVER_KEY_TEXT_MAX	1024
 
+/* Guards each device's @bay_key */
+static DEFINE_SPINLOCK(deepcover_lent_lock);
+
 static int deepcover_key_check(const struct deepcover_key *payload)
 {
 	int ret;
@@ -64,6 +67,7 @@ static int deepcover_key_update(struct key *key, struct key_preparsed_payload *p
 	if (!uid_eq(key->uid, current_fsuid()))
 		return -EACCES;
 
+	deepcover_tell(DEEPCOVER_EVENT_KEY, key);
 	swap(key->payload.data[0], prep->payload.data[0]);
 	key->expiry = prep->expiry;
 	return 0;
@@ -73,6 +77,12 @@ static void deepcover_key_wipe(struct key *key)
 {
 	kfree_sensitive(key->payload.data[0]);
 	key->payload.data[0] = NULL;
+}
+
+static void deepcover_key_revoke(struct key *key)
+{
+	deepcover_tell(DEEPCOVER_EVENT_KEY, key);
+	deepcover_key_wipe(key);
 }
 
 static void deepcover_key_describe(const struct key *key, struct seq_file *m)
@@ -87,7 +97,7 @@ struct key_type deepcover_key_type = {
 	.free_preparse = deepcover_key_free_preparse,
 	.instantiate = generic_key_instantiate,
 	.update = deepcover_key_update,
-	.revoke = deepcover_key_wipe,
+	.revoke = deepcover_key_revoke,
 	.destroy = deepcover_key_wipe,
 	.describe = deepcover_key_describe,
 };
@@ -153,6 +163,19 @@ struct key *deepcover_key_get(key_serial_t serial)
 	return deepcover_key_accept(lookup_user_key(serial, 0, KEY_NEED_SEARCH));
 }
 
+/* Checks that a key is valid, and of one of @kinds. */
+int deepcover_key_suits(struct key *key, unsigned int kinds)
+{
+	int ret;
+
+	down_read(&key->sem);
+	ret = key_validate(key);
+	if (!ret && !(kinds & BIT(((struct deepcover_key *)key->payload.data[0])->kind)))
+		ret = -EMEDIUMTYPE;
+	up_read(&key->sem);
+	return ret;
+}
+
 int deepcover_key_copy(struct deepcover_device *dcdev, struct key *key,
 		       struct deepcover_key *payload)
 {
@@ -183,7 +206,7 @@ static struct key *deepcover_user_keyring(key_serial_t id)
  * Not request_key(): after su or sudo, the session keyring may be another
  * user's. And that of a service or a udev rule does not link the user keyring.
  */
-static struct key *deepcover_key_find(const char *description)
+struct key *deepcover_key_find(const char *description)
 {
 	const struct cred *cred = current_cred();
 	struct key *keyrings[] = {
@@ -215,7 +238,6 @@ static struct key *deepcover_key_find(const char *description)
 int deepcover_key_bind(struct deepcover_device *dcdev, const char *description)
 {
 	struct deepcover_ticket ticket;
-	struct deepcover_key payload;
 	struct key *key = NULL;
 	int ret;
 
@@ -228,13 +250,35 @@ int deepcover_key_bind(struct deepcover_device *dcdev, const char *description)
 	ret = deepcover_enter(dcdev, &ticket, true);
 	if (!ret) {
 		if (key)
-			ret = deepcover_key_copy(dcdev, key, &payload);
+			ret = deepcover_key_suits(key, dcdev->chip->key_kinds);
 		if (!ret)
 			swap(dcdev->key, key);
 		deepcover_leave(&ticket);
 	}
 
-	memzero_explicit(&payload, sizeof(payload));
 	key_put(key);
 	return ret;
+}
+
+/* Gives a device its bay's key, or NULL. It does not sleep. */
+void deepcover_key_lend(struct deepcover_device *dcdev, struct key *key)
+{
+	spin_lock(&deepcover_lent_lock);
+	key = READ_ONCE(dcdev->removed) ? NULL : key_get(key);
+	swap(dcdev->bay_key, key);
+	spin_unlock(&deepcover_lent_lock);
+	key_put(key);
+}
+
+/* Gets the device's own key, or else its bay's, or NULL. */
+struct key *deepcover_key_of(struct deepcover_device *dcdev)
+{
+	struct key *key;
+
+	lockdep_assert_held(&dcdev->gate);
+
+	spin_lock(&deepcover_lent_lock);
+	key = key_get(dcdev->key ?: dcdev->bay_key);
+	spin_unlock(&deepcover_lent_lock);
+	return key;
 }

@@ -54,14 +54,18 @@ static ssize_t key_show(struct device *dev, struct device_attribute *attr, char 
 {
 	struct deepcover_device *dcdev = to_deepcover_device(dev);
 	struct deepcover_ticket ticket;
+	struct key *key;
 	int ret;
 
 	ret = deepcover_enter(dcdev, &ticket, true);
 	if (ret)
 		return ret;
 
-	ret = sysfs_emit(buf, "%s\n", dcdev->key ? dcdev->key->description : "");
+	key = deepcover_key_of(dcdev);
 	deepcover_leave(&ticket);
+
+	ret = sysfs_emit(buf, "%s\n", key ? key->description : "");
+	key_put(key);
 	return ret;
 }
 

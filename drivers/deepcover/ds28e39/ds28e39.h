@@ -4,9 +4,11 @@
 
 #include <linux/deepcover.h>
 #include <linux/w1.h>
-#include <linux/workqueue.h>
 
 #include "../compat.h"
+
+#define W1_FAMILY_DS28E39		0x4d
+#define W1_FAMILY_DS28E39_CUSTOM	0xcd
 
 #define DS28E39_PAGE_SIZE	32
 #define DS28E39_PAGES		9
@@ -20,12 +22,11 @@
 #define DS28E39_PUBLIC_KEY	DS28E39_PAGES
 
 /**
- * struct ds28e39 - a node on the 1-Wire bus
+ * struct ds28e39 - a chip on the 1-Wire bus
  * @chip: what the core sees
- * @sl: the w1 core's slave
- * @work: identifies the chip or, on the zero-ID node, wakes chips
- * @delay_ms: until @work runs again
- * @searcher: the master's thread, if the zero-ID node could get hold of it
+ * @master: its bus
+ * @dev: for messages
+ * @pullup: a pin that gives the strong pull-up in place of the master, or NULL
  * @master_returns_early: the master has been seen not to wait out a pull-up
  * @in_doubt: the last command was started, and its answer was lost
  * @woken: the chip has been woken, so it may have lost its volatile pages
@@ -34,15 +35,14 @@
  * @public_key: as last read
  * @certified: a digest of all that went into the last certificate check that passed
  *
- * The last seven belong to @work until the chip is registered, and then to
+ * The last seven belong to whoever registers the chip, and from then on to
  * whichever operation the core is running.
  */
 struct ds28e39 {
 	struct deepcover_chip chip;
-	struct w1_slave *sl;
-	struct delayed_work work;
-	unsigned int delay_ms;
-	struct task_struct *searcher;
+	struct w1_master *master;
+	struct device *dev;
+	struct gpio_desc *pullup;
 	bool master_returns_early;
 	bool in_doubt;
 	bool woken;
@@ -111,6 +111,10 @@ int ds28e39_check_write_certificate(struct ds28e39 *ds, const struct deepcover_a
 int ds28e39_check_write_signature(struct ds28e39 *ds, const struct deepcover_signed_write *req);
 
 /* ops.c */
-extern const struct deepcover_ops ds28e39_ops;
+void ds28e39_init(struct ds28e39 *ds, struct w1_master *master, struct device *dev, u64 id);
+
+/* bay.c */
+void ds28e39_bays_init(void);
+void ds28e39_bays_exit(void);
 
 #endif /* _DEEPCOVER_DS28E39_H */

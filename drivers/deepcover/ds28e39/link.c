@@ -3,6 +3,7 @@
 
 #include <linux/crc16.h>
 #include <linux/delay.h>
+#include <linux/gpio/consumer.h>
 #include <linux/ktime.h>
 #include <linux/moduleparam.h>
 #include <linux/string.h>
@@ -42,14 +43,14 @@ static bool ds28e39_crc_matches(const u8 *buf, size_t len, const u8 *crc)
 /* w1_reset_select_slave() skips the ID if it knows of one slave, whatever is there. */
 static int ds28e39_select_own(struct ds28e39 *ds)
 {
-	w1_write_8(ds->sl->master, W1_MATCH_ROM);
-	w1_write_block(ds->sl->master, ds->chip.info.id, DEEPCOVER_ID_SIZE);
+	w1_write_8(ds->master, W1_MATCH_ROM);
+	w1_write_block(ds->master, ds->chip.info.id, DEEPCOVER_ID_SIZE);
 	return 0;
 }
 
 static int ds28e39_select_all(struct ds28e39 *ds)
 {
-	w1_write_8(ds->sl->master, W1_SKIP_ROM);
+	w1_write_8(ds->master, W1_SKIP_ROM);
 	return 0;
 }
 
@@ -61,12 +62,12 @@ static int ds28e39_select_fresh(struct ds28e39 *ds)
 
 	id[DEEPCOVER_ID_SIZE - 1] = w1_calc_crc8(id, DEEPCOVER_ID_SIZE - 1);
 
-	w1_write_8(ds->sl->master, W1_SEARCH);
+	w1_write_8(ds->master, W1_SEARCH);
 	for (i = 0; i < BITS_PER_TYPE(id); i++) {
 		bool bit = id[i / 8] & BIT(i % 8);
 
 		/* The chips that have this bit pull down the first slot for 0, the second for 1. */
-		if (w1_triplet(ds->sl->master, bit) & BIT(bit))
+		if (w1_triplet(ds->master, bit) & BIT(bit))
 			return -ENODEV;
 	}
 	return 0;
@@ -79,7 +80,7 @@ static int ds28e39_select_fresh(struct ds28e39 *ds)
 static int ds28e39_request(struct ds28e39 *ds, ds28e39_select_fn *select,
 			   const struct ds28e39_frame *frame)
 {
-	struct w1_master *master = ds->sl->master;
+	struct w1_master *master = ds->master;
 	unsigned int len = 2 + frame->request_len;
 	u8 buf[2 + DS28E39_REQUEST_MAX];
 	u8 crc[2] = { 0xff, 0xff };
@@ -111,8 +112,16 @@ static void ds28e39_release(struct ds28e39 *ds, unsigned int wait_ms)
 	unsigned long us = ms * USEC_PER_MSEC + DS28E39_BYTE_US;
 	ktime_t start = ktime_get();
 
-	w1_next_pullup(ds->sl->master, ms);
-	w1_write_8(ds->sl->master, DS28E39_RELEASE);
+	if (ds->pullup) {
+		w1_write_8(ds->master, DS28E39_RELEASE);
+		gpiod_set_value_cansleep(ds->pullup, 1);
+		usleep_range(us, us + 100);
+		gpiod_set_value_cansleep(ds->pullup, 0);
+		return;
+	}
+
+	w1_next_pullup(ds->master, ms);
+	w1_write_8(ds->master, DS28E39_RELEASE);
 
 	/*
 	 * Most masters wait there. A DS2482 returns before the byte is even on the
@@ -128,7 +137,7 @@ static void ds28e39_release(struct ds28e39 *ds, unsigned int wait_ms)
 /* Returns the length of the reply. */
 static int ds28e39_reply(struct ds28e39 *ds, const struct ds28e39_frame *frame)
 {
-	struct w1_master *master = ds->sl->master;
+	struct w1_master *master = ds->master;
 	u8 buf[1 + DS28E39_REPLY_MAX + 2] = { };
 	unsigned int len;
 
@@ -172,7 +181,7 @@ static int ds28e39_take_turn(struct ds28e39 *ds, ds28e39_talk_fn *talk,
 			     const struct ds28e39_frame *frame)
 {
 	struct ds28e39_turn turn = { .ds = ds, .talk = talk, .frame = frame };
-	struct w1_master *master = ds->sl->master;
+	struct w1_master *master = ds->master;
 
 	if (mutex_lock_killable(&master->bus_mutex))
 		return -EINTR;
@@ -211,9 +220,10 @@ static int ds28e39_wake(struct ds28e39 *ds, const struct ds28e39_frame *frame)
 	int ret;
 
 	ds->woken = true;
+	deepcover_chip_doubt(&ds->chip);
 
 	/* An empty bus gets no pull-up. */
-	if (w1_reset_bus(ds->sl->master))
+	if (w1_reset_bus(ds->master))
 		return 0;
 
 	/* To a clock such as the DS2415, a request's first byte is a command to start talking. */
@@ -298,7 +308,7 @@ int ds28e39_link_run(struct ds28e39 *ds, const struct ds28e39_frame *frame)
 	if (ret == -EBADMSG || !fell_silent)
 		return ret;
 
-	dev_warn_ratelimited(&ds->sl->dev,
+	dev_warn_ratelimited(ds->dev,
 			     "silent after taking a command: check the strong pull-up, or raise wait_percent\n");
 	return -ENOLINK;
 }

@@ -16,7 +16,6 @@
 struct script {
 	struct w1_master master;
 	struct w1_bus_master bus;
-	struct w1_slave sl;
 	struct ds28e39 ds;
 	const char *input;
 	char output[256];
@@ -93,8 +92,8 @@ static struct script *run(struct kunit *test, const struct link_case *c)
 	s->master.bus_master = &s->bus;
 	s->master.enable_pullup = 1;
 	mutex_init(&s->master.bus_mutex);
-	s->sl.master = &s->master;
-	s->ds.sl = &s->sl;
+	s->ds.master = &s->master;
+	s->ds.dev = &s->master.dev;
 	memcpy(s->ds.chip.info.id, "\x4d\x01\x02\x03\x04\x05\x06\x07", DEEPCOVER_ID_SIZE);
 	s->input = c->input;
 

@@ -432,7 +432,7 @@ static int ds28e39_entropy_test(struct deepcover_chip *chip, u32 *healthy)
 	return ret;
 }
 
-const struct deepcover_ops ds28e39_ops = {
+static const struct deepcover_ops ds28e39_ops = {
 	.read = ds28e39_read,
 	.write = ds28e39_write,
 	.get_protection = ds28e39_get_protection,
@@ -447,3 +447,17 @@ const struct deepcover_ops ds28e39_ops = {
 	.signed_write = ds28e39_signed_write,
 	.disable = ds28e39_disable,
 };
+
+/* @ds is zeroed, and @id has the first bit on the wire lowest. */
+void ds28e39_init(struct ds28e39 *ds, struct w1_master *master, struct device *dev, u64 id)
+{
+	ds->master = master;
+	ds->dev = dev;
+	ds->chip.ops = &ds28e39_ops;
+	ds->chip.key_kinds = BIT(DEEPCOVER_KEY_AUTHORITY) | BIT(DEEPCOVER_KEY_DEVICE);
+	ds->chip.provable_pages = DS28E39_EEPROM_PAGES;
+	ds->chip.info.type = DEEPCOVER_TYPE_DS28E39;
+	ds->chip.info.page_count = DS28E39_PAGES;
+	ds->chip.info.page_size = DS28E39_PAGE_SIZE;
+	put_unaligned_le64(id, ds->chip.info.id);
+}

@@ -11,49 +11,65 @@
 #include <linux/sched/task.h>
 #include <linux/slab.h>
 
+#include "../bay/bus.h"
 #include "../compat.h"
 #include "ds28e39.h"
-
-#define W1_FAMILY_DS28E39		0x4d
-#define W1_FAMILY_DS28E39_CUSTOM	0xcd
 
 /* The work repeats at intervals that double from the first to the last. */
 #define DS28E39_DELAY_FIRST_MS		50U
 #define DS28E39_DELAY_LAST_MS		6400U
 
+/**
+ * struct ds28e39_node - a slave of the w1 core
+ * @ds: the chip
+ * @sl: the slave
+ * @work: identifies the chip or, on the zero-ID node, wakes chips
+ * @delay_ms: until @work runs again
+ * @searcher: the master's thread, if the node could get hold of it
+ * @tenant: on a bus that is a bay, the node has no device and sends nothing
+ */
+struct ds28e39_node {
+	struct ds28e39 ds;
+	struct w1_slave *sl;
+	struct delayed_work work;
+	unsigned int delay_ms;
+	struct task_struct *searcher;
+	struct deepcover_tenant tenant;
+};
+
 static void ds28e39_register_families(struct work_struct *work);
 static DECLARE_WORK(ds28e39_register_work, ds28e39_register_families);
 
 /* The work is frozen with the tasks, since the master may sit on a bus that suspends. */
-static void ds28e39_queue_work(struct ds28e39 *ds)
+static void ds28e39_queue_work(struct ds28e39_node *node)
 {
-	queue_delayed_work(system_freezable_wq, &ds->work, msecs_to_jiffies(ds->delay_ms));
+	queue_delayed_work(system_freezable_wq, &node->work, msecs_to_jiffies(node->delay_ms));
 }
 
-static void ds28e39_repeat_work(struct ds28e39 *ds)
+static void ds28e39_repeat_work(struct ds28e39_node *node)
 {
-	ds->delay_ms = clamp(2 * ds->delay_ms, DS28E39_DELAY_FIRST_MS, DS28E39_DELAY_LAST_MS);
-	ds28e39_queue_work(ds);
+	node->delay_ms = clamp(2 * node->delay_ms, DS28E39_DELAY_FIRST_MS, DS28E39_DELAY_LAST_MS);
+	ds28e39_queue_work(node);
 }
 
 /*
- * The w1 core names slaves by ID alone, so while the zero node lingers here it
+ * The w1 core names slaves by ID alone, so while a node lingers here it
  * cannot attach on another bus. Have the core search now, as a write to
  * w1_master_search would, and drop the node at the first search that misses it.
  */
-static void ds28e39_hurry_search(struct ds28e39 *ds)
+static void ds28e39_hurry_search(struct ds28e39_node *node)
 {
-	struct w1_master *master = ds->sl->master;
+	struct w1_master *master = node->sl->master;
 
 	/* The holder may be waiting for this work to end. */
 	if (!mutex_trylock(&master->mutex))
 		return;
 
-	ds->sl->ttl = 1;
+	node->sl->ttl = 1;
 
 	/* A user who has limited the searches keeps them. */
-	if (ds->searcher && master->search_count < 0)
-		wake_up_process(ds->searcher);
+	if (node->searcher && master->search_count < 0)
+		wake_up_process(node->searcher);
 
 	mutex_unlock(&master->mutex);
 }
@@ -61,25 +77,35 @@ static void ds28e39_hurry_search(struct ds28e39 *ds)
 /* A chip that arrives while the zero node exists causes no callback, so keep waking. */
 static void ds28e39_wake_work(struct work_struct *work)
 {
-	struct ds28e39 *ds = container_of(to_delayed_work(work), struct ds28e39, work);
+	struct ds28e39_node *node = container_of(to_delayed_work(work), typeof(*node), work);
 
-	if (ds28e39_link_wake(ds) != -ENOLINK)
-		ds28e39_hurry_search(ds);
-	else if (ds->delay_ms == DS28E39_DELAY_FIRST_MS)
-		dev_warn(&ds->sl->dev,
+	if (deepcover_tenant_yields(&node->tenant) || ds28e39_link_wake(&node->ds) != -ENOLINK)
+		ds28e39_hurry_search(node);
+	else if (node->delay_ms == DS28E39_DELAY_FIRST_MS)
+		dev_warn(&node->sl->dev,
 			 "a chip cannot load its ROM ID: check the strong pull-up, or raise wait_percent\n");
 
-	ds28e39_repeat_work(ds);
+	ds28e39_repeat_work(node);
 }
 
 static void ds28e39_probe_work(struct work_struct *work)
 {
-	struct ds28e39 *ds = container_of(to_delayed_work(work), struct ds28e39, work);
-	struct device *dev = &ds->sl->dev;
+	struct ds28e39_node *node = container_of(to_delayed_work(work), typeof(*node), work);
+	struct device *dev = &node->sl->dev;
 	struct ds28e39_status status;
 	int ret;
 
-	ret = ds28e39_read_status(ds, false, &status) ?: deepcover_chip_register(&ds->chip, dev);
+	/* A part that leaves a bay may go straight into another. */
+	if (deepcover_tenant_yields(&node->tenant)) {
+		deepcover_chip_unregister(&node->ds.chip);
+		ds28e39_hurry_search(node);
+		return;
+	}
+	if (node->ds.chip.dcdev)
+		return;
+
+	ret = ds28e39_read_status(&node->ds, false, &status) ?:
+	      deepcover_chip_register(&node->ds.chip, dev);
 	switch (ret) {
 	case 0:
 		break;
@@ -92,60 +118,54 @@ static void ds28e39_probe_work(struct work_struct *work)
 		break;
 	default:
 		/* The w1 core calls once, however long the chip stays. */
-		if (!ds->delay_ms)
+		if (!node->delay_ms)
 			dev_warn(dev, "cannot set up the chip (%pe), will keep trying\n",
 				 ERR_PTR(ret));
-		ds28e39_repeat_work(ds);
+		ds28e39_repeat_work(node);
 	}
 }
 
 static int ds28e39_add_slave(struct w1_slave *sl)
 {
 	struct w1_reg_num *rn = &sl->reg_num;
-	struct ds28e39 *ds;
+	struct ds28e39_node *node;
 
 	/* Not devm: the w1 core frees the slave whatever its reference count. */
-	ds = kzalloc(sizeof(*ds), GFP_KERNEL);
-	if (!ds)
+	node = kzalloc(sizeof(*node), GFP_KERNEL);
+	if (!node)
 		return -ENOMEM;
 
-	ds->sl = sl;
-	ds->chip.ops = &ds28e39_ops;
-	ds->chip.key_kinds = BIT(DEEPCOVER_KEY_AUTHORITY) | BIT(DEEPCOVER_KEY_DEVICE);
-	ds->chip.provable_pages = DS28E39_EEPROM_PAGES;
-	ds->chip.info.type = DEEPCOVER_TYPE_DS28E39;
-	ds->chip.info.page_count = DS28E39_PAGES;
-	ds->chip.info.page_size = DS28E39_PAGE_SIZE;
-	put_unaligned_le64(rn->family | (u64)rn->id << 8 | (u64)rn->crc << 56, ds->chip.info.id);
-	sl->family_data = ds;
+	node->sl = sl;
+	ds28e39_init(&node->ds, sl->master, &sl->dev,
+		     rn->family | (u64)rn->id << 8 | (u64)rn->crc << 56);
+	sl->family_data = node;
 
-	if (rn->id) {
-		INIT_DELAYED_WORK(&ds->work, ds28e39_probe_work);
-	} else {
-		INIT_DELAYED_WORK(&ds->work, ds28e39_wake_work);
+	/* From anywhere else, the thread might have ended already. */
+	if (current == sl->master->thread || current_work() == &ds28e39_register_work)
+		node->searcher = get_task_struct(sl->master->thread);
 
-		/* From anywhere else, the thread might have ended already. */
-		if (current == sl->master->thread || current_work() == &ds28e39_register_work)
-			ds->searcher = get_task_struct(sl->master->thread);
-	}
-
-	ds28e39_queue_work(ds);
+	INIT_DELAYED_WORK(&node->work, rn->id ? ds28e39_probe_work : ds28e39_wake_work);
+	node->tenant.host = &sl->master->dev;
+	node->tenant.work = &node->work;
+	deepcover_tenant_add(&node->tenant);
+	ds28e39_queue_work(node);
 	return 0;
 }
 
 static void ds28e39_remove_slave(struct w1_slave *sl)
 {
-	struct ds28e39 *ds = sl->family_data;
+	struct ds28e39_node *node = sl->family_data;
 
 	/* The w1 core calls this after a failed add_slave(), too. */
-	if (!ds)
+	if (!node)
 		return;
 
-	cancel_delayed_work_sync(&ds->work);
-	deepcover_chip_unregister(&ds->chip);
-	if (ds->searcher)
-		put_task_struct(ds->searcher);
-	kfree_sensitive(ds);
+	deepcover_tenant_del(&node->tenant);
+	cancel_delayed_work_sync(&node->work);
+	deepcover_chip_unregister(&node->ds.chip);
+	if (node->searcher)
+		put_task_struct(node->searcher);
+	kfree_sensitive(node);
 	sl->family_data = NULL;
 }
 
@@ -184,22 +204,24 @@ static void ds28e39_register_families(struct work_struct *work)
 	}
 }
 
-static int __init ds28e39_init(void)
+static int __init ds28e39_w1_init(void)
 {
+	ds28e39_bays_init();
 	queue_work(system_dfl_wq, &ds28e39_register_work);
 	return 0;
 }
-module_init(ds28e39_init);
+module_init(ds28e39_w1_init);
 
-static void __exit ds28e39_exit(void)
+static void __exit ds28e39_w1_exit(void)
 {
 	unsigned int i;
 
 	cancel_work_sync(&ds28e39_register_work);
 	for_each_set_bit(i, &ds28e39_registered, ARRAY_SIZE(ds28e39_families))
 		w1_unregister_family(ds28e39_families[i]);
+	ds28e39_bays_exit();
 }
-module_exit(ds28e39_exit);
+module_exit(ds28e39_w1_exit);
 
 /* The w1 core asks for these in upper case. */
 MODULE_ALIAS("w1-family-0x4D");

@@ -9,18 +9,11 @@
 
 #include <crypto/algapi.h>
 #include <linux/delay.h>
-#include <linux/i2c.h>
 #include <linux/ktime.h>
-#include <linux/mod_devicetable.h>
-#include <linux/module.h>
-#include <linux/regulator/consumer.h>
-#include <linux/workqueue.h>
+#include <linux/random.h>
 
 #include "../compat.h"
-#include "max6624x.h"
-
-/* By one quotation of the data sheet. It serves only for a hint. */
-#define MAX66242_LIKELY_ADDRESS	0x19
+#include "i2c.h"
 
 #define MAX66242_REG_SCRATCHPAD	0x00
 #define MAX66242_REG_COMMAND	0x40
@@ -36,7 +29,6 @@
 #define MAX66242_LOCK		BIT(6)
 #define MAX66242_COMPUTE	BIT(5)
 
-#define MAX66242_T_POR_US	1000
 #define MAX66242_POLL_US	100
 /* The longest command takes 94 ms, and a reader that falls silent holds the chip for 45. */
 #define MAX66242_DEADLINE_MS	250
@@ -47,27 +39,6 @@ struct max66242_identity {
 	u8 factory_byte;
 	__le16 manid;
 } __packed;
-
-/**
- * struct max66242 - an I2C client
- * @mx: the chip that is there now
- * @client: the client
- * @troubled: a transfer has been refused, or two reads have differed
- * @slow: the last page MAC took longer than the data sheet allows
- * @swap: gives a chip that has replaced @mx a device of its own; it runs on a
- *	freezable queue, so that it never meets a suspended adapter
- * @swap_lock: held while a chip is registered or replaced; guards @leaving
- * @leaving: @swap must do nothing any more
- */
-struct max66242 {
-	struct max6624x mx;
-	struct i2c_client *client;
-	bool troubled;
-	bool slow;
-	struct delayed_work swap;
-	struct mutex swap_lock;	/* see above */
-	bool leaving;
-};
 
 #define to_max66242(m) container_of(m, struct max66242, mx)
 
@@ -80,13 +51,12 @@ struct max66242 {
  */
 static int max66242_transfer(struct max66242 *port, u8 *tx, u16 tx_len, u8 *rx, u16 rx_len)
 {
-	struct i2c_client *client = port->client;
 	struct i2c_msg msgs[] = {
-		{ .addr = client->addr, .buf = tx, .len = tx_len },
-		{ .addr = client->addr, .buf = rx, .len = rx_len, .flags = I2C_M_RD },
+		{ .addr = port->address, .buf = tx, .len = tx_len },
+		{ .addr = port->address, .buf = rx, .len = rx_len, .flags = I2C_M_RD },
 	};
 	int count = !!tx_len + !!rx_len;
-	int ret = i2c_transfer(client->adapter, tx_len ? msgs : msgs + 1, count);
+	int ret = i2c_transfer(port->adapter, tx_len ? msgs : msgs + 1, count);
 
 	if (ret == count)
 		ret = 0;
@@ -160,7 +130,8 @@ static int max66242_check_identity(struct max66242 *port)
 		return ret;
 
 	if (memcmp(identity.id, info->id, sizeof(info->id))) {
-		queue_delayed_work(system_freezable_wq, &port->swap, 0);
+		if (port->swap)
+			queue_delayed_work(system_freezable_wq, port->swap, 0);
 		return -ESTALE;
 	}
 
@@ -300,6 +271,7 @@ static int max66242_write_scratchpad(struct max6624x *mx, const u8 *data)
 	int ret;
 
 	memcpy(tx + 1, data, DEEPCOVER_SECRET_SIZE);
+	deepcover_chip_doubt(&mx->chip);
 
 	if (max66242_acts_without_mac(data[0])) {
 		ret = max66242_await(port) ?: max66242_change(port, tx, sizeof(tx), NULL) ?:
@@ -309,6 +281,10 @@ static int max66242_write_scratchpad(struct max6624x *mx, const u8 *data)
 	} else {
 		ret = max66242_insist(port, tx, sizeof(tx), NULL, 0);
 	}
+
+	port->marked = !ret && mx->chip.on_bus;
+	if (port->marked)
+		memcpy(port->mark, data, sizeof(port->mark));
 	memzero_explicit(tx, sizeof(tx));
 	return ret;
 }
@@ -414,8 +390,66 @@ static const struct max6624x_port max66242_port = {
 	.write_register = max66242_write_register,
 };
 
+/* @dev is for messages, and becomes the parent of the chips' devices. */
+void max66242_init(struct max66242 *port, struct i2c_adapter *adapter, u16 address,
+		   struct device *dev)
+{
+	port->adapter = adapter;
+	port->address = address;
+	port->mx.port = &max66242_port;
+	port->mx.dev = dev;
+}
+
+/* Reads without waiting for a chip that may not be there. Noise rarely spoils two addresses. */
+static int max66242_peek(struct max66242 *port, u8 address, u8 *rx, u16 rx_len)
+{
+	int ret = max66242_transfer(port, &address, 1, rx, rx_len);
+
+	return ret == -ENXIO ? max66242_transfer(port, &address, 1, rx, rx_len) : ret;
+}
+
+bool max66242_answers(struct max66242 *port)
+{
+	u8 family;
+
+	return !max66242_peek(port, MAX66242_REG_ID, &family, 1);
+}
+
+/*
+ * The scratchpad keeps the last challenge for as long as the chip has power, and no
+ * other chip knows it. So one short read shows that this is still the chip that
+ * answered. Returns 0, -ENXIO if none is there, -ESTALE for another ID, or an error.
+ */
+int max66242_check_mark(struct deepcover_chip *chip)
+{
+	struct max66242 *port = to_max66242(to_max6624x(chip));
+	u8 seen[DEEPCOVER_SECRET_SIZE];
+	int ret;
+
+	ret = max66242_peek(port, MAX66242_REG_SCRATCHPAD, seen, sizeof(port->mark));
+	if (ret || (port->marked && !crypto_memneq(seen, port->mark, sizeof(port->mark))))
+		goto out;
+
+	ret = max66242_check_identity(port) ?:
+	      max66242_read_at(port, MAX66242_REG_SCRATCHPAD, seen, sizeof(port->mark));
+	if (ret || (port->marked && !crypto_memneq(seen, port->mark, sizeof(port->mark))))
+		goto out;
+
+	/* Whoever left it unmarked has raised a doubt already. */
+	if (port->marked)
+		deepcover_chip_restarted(chip);
+
+	/* A bay without a key sends no challenge. No command that acts at once has bit 3 set. */
+	get_random_bytes(seen, sizeof(seen));
+	seen[0] |= BIT(3);
+	ret = max66242_write_scratchpad(&port->mx, seen);
+out:
+	memzero_explicit(seen, sizeof(seen));
+	return ret;
+}
+
 /* Registers the chip that is there; one that fails the checks has only been read. */
-static int max66242_adopt(struct max66242 *port)
+int max66242_adopt(struct max66242 *port)
 {
 	struct deepcover_info *info = &port->mx.chip.info;
 	struct max66242_identity identity;
@@ -428,110 +462,7 @@ static int max66242_adopt(struct max66242 *port)
 	memcpy(info->id, identity.id, sizeof(info->id));
 	info->manufacturer_id = le16_to_cpu(identity.manid);
 	info->type = DEEPCOVER_TYPE_MAX66242;
+	port->marked = false;
 	info->settings = MAX66242_SETTINGS;
 	return max6624x_register(&port->mx);
 }
-
-/* A deepcoverN stands for one chip, so a new cartridge is a removal and an arrival. */
-static void max66242_swap_work(struct work_struct *work)
-{
-	struct max66242 *port = container_of(to_delayed_work(work), struct max66242, swap);
-
-	mutex_lock(&port->swap_lock);
-	if (!port->leaving) {
-		max6624x_unregister(&port->mx);
-
-		/* Other operations may have noticed the same swap. */
-		cancel_delayed_work(&port->swap);
-		if (max66242_adopt(port))
-			queue_delayed_work(system_freezable_wq, &port->swap, HZ);
-	}
-	mutex_unlock(&port->swap_lock);
-}
-
-static int max66242_probe(struct i2c_client *client)
-{
-	struct device *dev = &client->dev;
-	struct max66242 *port;
-	int ret;
-
-	if (!i2c_check_functionality(client->adapter, I2C_FUNC_I2C))
-		return dev_err_probe(dev, -EOPNOTSUPP, "the adapter must do plain I2C transfers\n");
-
-	port = devm_kzalloc(dev, sizeof(*port), GFP_KERNEL);
-	if (!port)
-		return -ENOMEM;
-
-	ret = devm_regulator_get_enable_optional(dev, "vcc");
-	if (ret && ret != -ENODEV)
-		return dev_err_probe(dev, ret, "cannot enable vcc\n");
-	usleep_range(MAX66242_T_POR_US, 2 * MAX66242_T_POR_US);
-
-	port->client = client;
-	port->mx.port = &max66242_port;
-	port->mx.dev = dev;
-	INIT_DELAYED_WORK(&port->swap, max66242_swap_work);
-	mutex_init(&port->swap_lock);
-	i2c_set_clientdata(client, port);
-
-	mutex_lock(&port->swap_lock);
-	ret = max66242_adopt(port);
-	port->leaving = ret;
-	mutex_unlock(&port->swap_lock);
-	if (!ret)
-		return 0;
-
-	cancel_delayed_work_sync(&port->swap);
-	if (client->addr >> 1 == MAX66242_LIKELY_ADDRESS && (ret == -ETIMEDOUT || ret == -EBADMSG))
-		return dev_err_probe(dev, ret == -EBADMSG ? -ENODEV : ret,
-				     "no MAX66242 here: Linux takes the address in its 7-bit form, %#x\n",
-				     MAX66242_LIKELY_ADDRESS);
-	if (ret == -ETIMEDOUT)
-		return dev_err_probe(dev, ret,
-				     "no answer: check the address, power and pull-ups\n");
-	if (ret == -EBADMSG)
-		return dev_err_probe(dev, -ENODEV,
-				     "not a MAX66242: wrong factory byte or ROM ID\n");
-	return ret;
-}
-
-static DEEPCOVER_I2C_REMOVE_TYPE max66242_remove(struct i2c_client *client)
-{
-	struct max66242 *port = i2c_get_clientdata(client);
-
-	/* Operations queue the work and the work registers the chip, so stop both. */
-	mutex_lock(&port->swap_lock);
-	port->leaving = true;
-	mutex_unlock(&port->swap_lock);
-
-	max6624x_unregister(&port->mx);
-	cancel_delayed_work_sync(&port->swap);
-	return DEEPCOVER_I2C_REMOVE_RESULT;
-}
-
-static const struct i2c_device_id max66242_ids[] = {
-	{ "max66242" },
-	{ }
-};
-MODULE_DEVICE_TABLE(i2c, max66242_ids);
-
-/* ACPI's PRP0001 matches here too. */
-static const struct of_device_id max66242_of_ids[] = {
-	{ .compatible = "maxim,max66242" },
-	{ }
-};
-MODULE_DEVICE_TABLE(of, max66242_of_ids);
-
-static struct i2c_driver max66242_driver = {
-	.driver = {
-		.name = "max66242",
-		.of_match_table = max66242_of_ids,
-	},
-	.DEEPCOVER_I2C_PROBE = max66242_probe,
-	.remove = max66242_remove,
-	.id_table = max66242_ids,
-};
-module_i2c_driver(max66242_driver);
-
-MODULE_DESCRIPTION("Maxim MAX66242 secure authenticator on I2C");
-MODULE_LICENSE("GPL");
