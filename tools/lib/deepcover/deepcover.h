@@ -267,7 +267,7 @@ uint32_t deepcover_device_page_size(const struct deepcover_device *dev);
  * Return: 0 if all were read, -EACCES for a read-protected page, or another
  * negative errno.
  */
-int deepcover_read(struct deepcover_device *dev, size_t offset, void *data, size_t size,
+int deepcover_read(const struct deepcover_device *dev, size_t offset, void *data, size_t size,
 		   struct deepcover_error *err);
 
 /**
@@ -298,8 +298,8 @@ struct deepcover_write_opts {
  * write, but the page is read-protected and nothing could confirm it; -ESTALE if
  * it did not hold the old data; or another negative errno.
  */
-int deepcover_write(struct deepcover_device *dev, const struct deepcover_key *key, size_t offset,
-		    const void *data, size_t size, struct deepcover_write_opts *opts,
+int deepcover_write(const struct deepcover_device *dev, const struct deepcover_key *key,
+		    size_t offset, const void *data, size_t size, struct deepcover_write_opts *opts,
 		    struct deepcover_error *err);
 
 /**
@@ -311,8 +311,8 @@ int deepcover_write(struct deepcover_device *dev, const struct deepcover_key *ke
  *
  * Return: 0 or a negative errno.
  */
-int deepcover_get_protection(struct deepcover_device *dev, uint32_t page, uint32_t *protection,
-			     struct deepcover_error *err);
+int deepcover_get_protection(const struct deepcover_device *dev, uint32_t page,
+			     uint32_t *protection, struct deepcover_error *err);
 
 /**
  * deepcover_key_find() - use a key that is in the kernel's keyrings
@@ -384,7 +384,9 @@ int deepcover_key_from_data(struct deepcover_key **key, const void *data, size_t
  * @name: the name for deepcover_key_find(), and for a device's file "key" in sysfs
  * @err: gets the reason for a failure
  *
- * The copy in the kernel outlasts @key and the program.
+ * The copy in the kernel outlasts @key and the program. As with "deepcover key add",
+ * once root has added a name that has a file in /etc/deepcover/keys, udev leaves that
+ * key alone until the next boot.
  *
  * Return: 0, -ENODEV if the module is not loaded, or another negative errno.
  */
@@ -439,9 +441,9 @@ struct deepcover_proof_opts {
  * Return: 0 if the chip is genuine, -EKEYREJECTED if it is not, or another negative
  * errno if it could not be asked.
  */
-int deepcover_authenticate(struct deepcover_device *dev, const struct deepcover_key *key, int page,
-			   const struct deepcover_proof_opts *opts, struct deepcover_proof **proof,
-			   struct deepcover_error *err);
+int deepcover_authenticate(const struct deepcover_device *dev, const struct deepcover_key *key,
+			   int page, const struct deepcover_proof_opts *opts,
+			   struct deepcover_proof **proof, struct deepcover_error *err);
 
 /**
  * deepcover_authenticate_pages() - read pages that one and the same chip has proved
@@ -459,8 +461,9 @@ int deepcover_authenticate(struct deepcover_device *dev, const struct deepcover_
  *
  * Return: as deepcover_authenticate().
  */
-int deepcover_authenticate_pages(struct deepcover_device *dev, const struct deepcover_key *key,
-				 const uint32_t *pages, size_t count, void *data, size_t size,
+int deepcover_authenticate_pages(const struct deepcover_device *dev,
+				 const struct deepcover_key *key, const uint32_t *pages,
+				 size_t count, void *data, size_t size,
 				 struct deepcover_error *err);
 
 /**
@@ -473,7 +476,7 @@ int deepcover_authenticate_pages(struct deepcover_device *dev, const struct deep
  *
  * Return: 0, which is no verdict, or a negative errno.
  */
-int deepcover_collect_evidence(struct deepcover_device *dev, int page,
+int deepcover_collect_evidence(const struct deepcover_device *dev, int page,
 			       const struct deepcover_proof_opts *opts,
 			       struct deepcover_proof **proof, struct deepcover_error *err);
 

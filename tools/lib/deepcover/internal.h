@@ -1,0 +1,233 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * What the library's files share. The tool, which links the static library, uses
+ * it too; it is not installed, and may change at any time.
+ *
+ * A function that takes @err gives 0, or fills that in and gives a negative errno.
+ */
+#ifndef LIBDEEPCOVER_INTERNAL_H
+#define LIBDEEPCOVER_INTERNAL_H
+
+#include <errno.h>
+#include <openssl/types.h>
+#include <stdbool.h>
+
+#include <linux/deepcover.h>
+
+#include "deepcover.h"
+
+#define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
+#define __printf(text, first)	__attribute((__format__(printf, text, first)))
+
+#define CLASS_DIR		"/sys/class/deepcover"
+#define HEX_SIZE(bytes)		(2 * (bytes) + 1)
+
+#define CONSTANT_SIZE		16
+#define MAC_SIZE		32
+#define SECRET_SIZE		32
+#define MAX6624X_PAGES		16
+#define DS28E39_EEPROM_PAGES	7
+#define DS28E39_MESSAGE_SIZE	75
+#define DS28E39_CERTIFIED_SIZE	90
+
+/* error.c. Each @code is a positive errno. */
+
+enum dcl_reason {
+	REASON_RESPONSE,
+	REASON_RESPONSE_OR_DATA,
+	REASON_CERTIFICATE,
+	REASON_CHALLENGE,
+	REASON_PAGE,
+	REASON_DATA,
+};
+
+int dcl_fail(struct deepcover_error *err, int code, const char *format, ...) __printf(3, 4);
+int dcl_fail_input(struct deepcover_error *err, int code, const char *format, ...) __printf(3, 4);
+int dcl_fail_driver(struct deepcover_error *err, int code, const char *format, ...) __printf(3, 4);
+#define dcl_refuse(err, ...)	dcl_fail_input(err, EINVAL, __VA_ARGS__)
+int dcl_no_memory(struct deepcover_error *err);
+int dcl_reject(struct deepcover_error *err, const char *subject, enum dcl_reason reason);
+const char *dcl_reason_text(const char *word);
+const char *dcl_driver_advice(int code);
+bool dcl_driver_blames_input(int code);
+void dcl_hide_controls(char *text);
+void dcl_error_place(struct deepcover_error *err, const char *file, size_t line);
+int dcl_check_flags(uint64_t flags, uint64_t known, struct deepcover_error *err);
+int dcl_copy_opts(void *opts, size_t size, const void *given, struct deepcover_error *err);
+
+/* input.c */
+
+/* @data has a NUL after its @size bytes. */
+struct dcl_input {
+	const char *name;
+	char *data;
+	size_t size;
+};
+
+int dcl_input_from_fd(struct dcl_input *in, const char *name, int fd, struct deepcover_error *err);
+int dcl_input_from_file(struct dcl_input *in, const char *path, struct deepcover_error *err);
+int dcl_input_from_data(struct dcl_input *in, const char *name, const void *data, size_t size,
+			struct deepcover_error *err);
+int dcl_input_to_text(struct dcl_input *in, struct deepcover_error *err);
+void dcl_input_free(struct dcl_input *in);
+int dcl_parse_hex(const char *what, const char *text, uint8_t *bytes, size_t size,
+		  struct deepcover_error *err);
+int dcl_parse_number(const char *what, const char *text, uint32_t min, uint32_t max,
+		     uint32_t *value, struct deepcover_error *err);
+char *dcl_format_hex(char *text, const uint8_t *bytes, size_t size);
+int dcl_read_attribute(const char *dir, const char *name, char *value, size_t size);
+
+/* ecdsa.c. A check gives -EKEYREJECTED, and leaves @err alone, for a wrong signature. */
+
+/* A public key that OpenSSL has taken in. Checks by any other key are faster with one, too. */
+struct dcl_p256 {
+	EVP_PKEY *key;
+	uint8_t point[DEEPCOVER_PUBLIC_KEY_SIZE];
+};
+
+int dcl_p256_prepare(struct dcl_p256 *prepared, const uint8_t *point, struct deepcover_error *err);
+int dcl_p256_check_point(const uint8_t *point, struct deepcover_error *err);
+int dcl_p256_check(const struct dcl_p256 *prepared, const uint8_t *point, const void *message,
+		   size_t size, const uint8_t *signature, struct deepcover_error *err);
+void dcl_ds28e39_message(uint8_t *message, const struct deepcover_auth *auth);
+void dcl_ds28e39_certified(uint8_t *message, const struct deepcover_auth *auth,
+			   const uint8_t *constant);
+int dcl_ds28e39_check_response(const struct dcl_p256 *prepared, const struct deepcover_auth *auth,
+			       struct deepcover_error *err);
+int dcl_ds28e39_check_certificate(const struct dcl_p256 *prepared,
+				  const struct deepcover_auth *auth, const uint8_t *authority,
+				  const uint8_t *constant, struct deepcover_error *err);
+
+/* pubkey.c */
+
+bool dcl_pubkey_is_der(const struct dcl_input *in);
+BIO *dcl_pubkey_open_pem(const char *text);
+int dcl_pubkey_point(const char *name, const EVP_PKEY *key, uint8_t *point,
+		     struct deepcover_error *err);
+int dcl_pubkey_decode(struct dcl_input *in, uint8_t *point, bool *found,
+		      struct deepcover_error *err);
+
+/* payload.c */
+
+#define PAYLOAD_SIZE		512
+
+int dcl_parse_certificate_pages(const char *what, const char *text, uint32_t *pages,
+				struct deepcover_error *err);
+int dcl_payload_parse(char *text, bool bare_secret, char *payload, struct deepcover_error *err);
+bool dcl_payload_is(const char *payload, const char *kind);
+const char *dcl_payload_value(const char *payload, const char *label);
+bool dcl_payload_hex(const char *payload, const char *label, uint8_t *bytes, size_t size);
+
+/* mac.c */
+
+bool dcl_max6624x_response_valid(const struct deepcover_auth *auth, const char *payload);
+
+/* keyring.c */
+
+/* A key that has been added, and what went less than well without stopping that */
+struct dcl_added {
+	int32_t serial;
+	size_t note_count;
+	struct deepcover_error notes[3];
+};
+
+int dcl_keyring_add(const char *name, const char *payload, struct dcl_added *added,
+		    struct deepcover_error *err);
+int dcl_keyring_add_temporary(unsigned int number, const char *payload, int32_t *serial,
+			      struct deepcover_error *err);
+void dcl_keyring_drop(int32_t serial);
+int dcl_keyring_find(const char *name, int32_t *serial, struct deepcover_error *err);
+
+/* key.c */
+
+/**
+ * struct deepcover_key - a key in the kernel's keyrings, or one that we hold
+ * @name: the name of the first kind; else NULL
+ * @payload: the second kind, in the kernel's form; else empty
+ * @p256: the public key in @payload, if it has one
+ */
+struct deepcover_key {
+	char *name;
+	char payload[PAYLOAD_SIZE];
+	struct dcl_p256 p256;
+};
+
+int dcl_key_from_input(struct deepcover_key **key, struct dcl_input *in,
+		       const struct deepcover_key_opts *given, struct deepcover_error *err);
+int dcl_key_require_payload(const struct deepcover_key *key, struct deepcover_error *err);
+int dcl_key_lend(const struct deepcover_key *key, int32_t *serial, struct deepcover_error *err);
+void dcl_key_take_back(const struct deepcover_key *key, int32_t serial);
+
+/* entry.c */
+
+/* What sysfs tells any user. @uid is empty unless the device is a tag. */
+struct deepcover_entry {
+	char name[32];
+	char type[32];
+	char id[HEX_SIZE(DEEPCOVER_ID_SIZE)];
+	char uid[HEX_SIZE(DEEPCOVER_ID_SIZE)];
+};
+
+bool dcl_name_is_id(const char *name);
+int dcl_find(const char *name, struct deepcover_entry *entry, struct deepcover_error *err);
+
+/* device.c */
+
+struct deepcover_device {
+	struct deepcover_entry entry;
+	struct deepcover_info info;
+	int fd;
+};
+
+/* evidence.c */
+
+#define EVIDENCE_SIZE		1024
+
+/* @ecdsa is true for a DS28E39. A key or certificate that was not given is zeros. */
+struct dcl_evidence {
+	const char *type;
+	bool ecdsa;
+	struct deepcover_auth auth;
+};
+
+void dcl_evidence_format(char *json, const struct deepcover_device *dev,
+			 const struct deepcover_auth *auth, bool genuine);
+int dcl_evidence_parse(struct dcl_evidence *evidence, struct dcl_input *in,
+		       struct deepcover_error *err);
+
+/* proof.c */
+
+/**
+ * struct deepcover_proof - a chip's answer
+ * @page: the page that it is about
+ * @manufacturer_id: the MANID that it is about
+ * @size: bytes in @data; 0 unless they were proved
+ * @data: the page
+ * @id: the ID; empty unless it was proved
+ * @evidence: the JSON; empty if the proof came from that
+ */
+struct deepcover_proof {
+	uint32_t page;
+	uint32_t manufacturer_id;
+	size_t size;
+	uint8_t data[DEEPCOVER_PAGE_SIZE];
+	char id[HEX_SIZE(DEEPCOVER_ID_SIZE)];
+	char evidence[EVIDENCE_SIZE];
+};
+
+int dcl_proof_request(struct deepcover_auth *auth, int page, size_t page_size,
+		      const struct deepcover_proof_opts *opts, struct deepcover_error *err);
+struct deepcover_proof *dcl_proof_new(const struct deepcover_auth *auth, size_t proved_size,
+				      bool proves_id);
+
+/* watch.c */
+
+int64_t dcl_now_ms(void);
+
+/* verify.c */
+
+int dcl_verify(struct dcl_input *in, const struct deepcover_key *key, int page,
+	       const struct deepcover_proof_opts *given, struct deepcover_proof **proof,
+	       struct deepcover_error *err);
+
+#endif
