@@ -4,6 +4,7 @@
 
 obj-$(CONFIG_DEEPCOVER_SIM) += deepcover-sim.o
 deepcover-sim-y := core/attr.o core/bus.o core/chip.o core/fault.o core/types.o
+deepcover-sim-y += bay/node.o bay/wires.o
 deepcover-sim-y += iso15693/field.o iso15693/plain.o bus/lm75.o core/mac.o iso15693/tag.o
 deepcover-sim-y += max6624x/attr.o max6624x/chip.o max6624x/rf.o
 deepcover-sim-y += max66300/attr.o max66300/cmd.o max66300/copro.o max66300/link.o max66300/pipe.o
@@ -11,7 +12,7 @@ deepcover-sim-$(CONFIG_GPIOLIB) += max66300/pins.o
 deepcover-sim-$(CONFIG_SPI_MASTER) += max66300/spi.o
 
 ifneq ($(CONFIG_SERIAL_DEV_BUS),)
-deepcover-sim-y += max66300/serdev.o
+deepcover-sim-y += bus/serdev.o max66300/serdev.o
 endif
 
 ifneq ($(CONFIG_NFC_DIGITAL),)

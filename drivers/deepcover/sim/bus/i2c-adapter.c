@@ -53,7 +53,7 @@ static struct dcsim_glitch i2c_clock_byte(struct dcsim_i2c *i2c)
 {
 	struct dcsim_glitch glitch = dcsim_fault_byte(&i2c->bus);
 
-	i2c->bus.clock = ktime_add_ns(i2c->bus.clock, I2C_BYTE_NS);
+	dcsim_bus_occupy(&i2c->bus, I2C_BYTE_NS);
 	i2c->stuck_low |= glitch.stuck_low;
 	i2c->stuck_high |= glitch.stuck_high;
 	return glitch;
@@ -182,6 +182,7 @@ static int dcsim_i2c_add(struct dcsim_bus *bus)
 	adapter->dev.pm_domain = &dcsim_i2c_domain;
 	snprintf(adapter->name, sizeof(adapter->name), "deepcover-sim %s", bus->name);
 	i2c_set_adapdata(adapter, i2c);
+	bus->dev = &adapter->dev;
 
 	ret = i2c_add_adapter(adapter);
 	if (!ret)
@@ -196,6 +197,7 @@ static void dcsim_i2c_remove(struct dcsim_bus *bus)
 
 static const struct dcsim_bus_type dcsim_i2c_type = {
 	.size = sizeof(struct dcsim_i2c),
+	.kind = DCSIM_BUS_I2C,
 	.add = dcsim_i2c_add,
 	.remove = dcsim_i2c_remove,
 };
@@ -282,6 +284,7 @@ static int address_store(struct dcsim_chip *chip, char *text)
 }
 
 DCSIM_ATTR(address, 0644, .show = address_show, .store = address_store, .offline = true);
+DCSIM_ATTR(busy_us, 0444, .show = dcsim_bus_busy_show);
 DCSIM_ATTR(client, 0644, DCSIM_FIELD(BOOL, m24, client), .offline = true);
 DCSIM_ATTR(nack_error, 0644, DCSIM_WORDS(m24, nack_error, I2C_NACK_WORDS),
 	   .changed = adapter_changed);
@@ -292,6 +295,7 @@ DCSIM_ATTR(suspend_ms, 0644, DCSIM_FIELD(NUMBER, m24, suspend_ms), .max = 10 * M
 
 struct configfs_attribute *dcsim_i2c_attrs[] = {
 	&attr_address,
+	&attr_busy_us,
 	&attr_client,
 	&attr_nack_error,
 	&attr_no_zero_length,

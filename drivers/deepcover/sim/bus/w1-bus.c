@@ -26,11 +26,6 @@ static const struct dcsim_w1_master *const dcsim_w1_masters[DCSIM_W1_MASTERS] = 
 
 static const struct dcsim_bus_type dcsim_w1_bus_type;
 
-static struct dcsim_w1_bus *to_dcsim_w1_bus(struct dcsim_bus *bus)
-{
-	return container_of(bus, struct dcsim_w1_bus, bus);
-}
-
 /*
  * Copies the name of the master of the slave called @slave, or, given none, of the
  * newest master but @skip. The w1 core exports neither its bus type nor the masters
@@ -103,6 +98,7 @@ static void dcsim_w1_bus_remove(struct dcsim_bus *bus)
 
 static const struct dcsim_bus_type dcsim_w1_bus_type = {
 	.size = sizeof(struct dcsim_w1_bus),
+	.kind = DCSIM_BUS_W1,
 	.add = dcsim_w1_bus_add,
 	.remove = dcsim_w1_bus_remove,
 };
@@ -210,6 +206,13 @@ static int pullup_store(struct dcsim_chip *chip, char *text)
 	return 0;
 }
 
+static ssize_t shorts_show(struct dcsim_chip *chip, char *page)
+{
+	return sprintf(page, "%u\n", chip->port.bus ? to_dcsim_w1_bus(chip->port.bus)->shorts : 0);
+}
+
+DCSIM_ATTR(busy_us, 0444, .show = dcsim_bus_busy_show);
+DCSIM_ATTR(shorts, 0444, .show = shorts_show);
 DCSIM_ATTR(pullup, 0644, .show = pullup_show, .store = pullup_store);
 DCSIM_ATTR(master, 0644, .offline = true,
 	   DCSIM_WORDS(dcsim_w1_chip, master, "plain", "ds2484", "ds2482-800", "gpio", "uart"));
@@ -218,6 +221,8 @@ DCSIM_ATTR(channel, 0644, DCSIM_FIELD(NUMBER, dcsim_chip, port.channel),
 	   .max = DCSIM_W1_CHANNELS - 1, .offline = true);
 
 struct configfs_attribute *dcsim_w1_attrs[] = {
+	&attr_busy_us,
+	&attr_shorts,
 	&attr_pullup,
 	&attr_master,
 	&attr_i2c_khz,

@@ -21,7 +21,7 @@ static struct dcsim_w1_bus *plain_begin(void *data)
 	struct dcsim_w1_bus *wb = data;
 
 	mutex_lock(&dcsim_lock);
-	dcsim_w1_begin(wb, dcsim_bus_charge(&wb->bus, 0));
+	dcsim_w1_begin(wb, max(wb->bus.clock, ktime_get()));
 	return wb;
 }
 

@@ -4,13 +4,11 @@
  * Each character is one pulse, and comes back with the bits that a chip pulled low.
  */
 
-#include <linux/kmod.h>
-#include <linux/pm_runtime.h>
-#include <linux/serdev.h>
 #include <linux/slab.h>
 #include <linux/workqueue.h>
 
 #include "../../compat.h"
+#include "serdev.h"
 #include "w1.h"
 
 #define DRIVER		"w1-uart"
@@ -96,65 +94,6 @@ static const struct serdev_controller_ops serial_ops = {
 	.write_buf = serial_write_buf,
 };
 
-/* serdev matches by firmware nodes alone, so the driver is bound by hand. */
-static int serial_add_master(struct serdev_controller *ctrl)
-{
-	struct serdev_device *serdev = serdev_device_alloc(ctrl);
-	struct device_driver *driver;
-	int ret;
-
-	if (!serdev)
-		return -ENOMEM;
-	ret = serdev_device_add(serdev);
-	if (ret) {
-		serdev_device_put(serdev);
-		return ret;
-	}
-
-	request_module(DRIVER);
-	driver = driver_find(DRIVER, serdev->dev.bus);
-	return driver ? device_driver_attach(driver, &serdev->dev) : -ENODEV;
-}
-
-static int serial_add(struct dcsim_w1_bus *wb)
-{
-	struct serial *serial = kzalloc(sizeof(*serial), GFP_KERNEL);
-	int ret = -ENOMEM;
-
-	if (!serial)
-		return -ENOMEM;
-	serial->wb = wb;
-	wb->hardware = serial;
-	INIT_WORK(&serial->receiver, serial_receive);
-
-	serial->ctrl = deepcover_serdev_controller_alloc(dcsim_root);
-	if (!serial->ctrl)
-		goto free;
-	serial->ctrl->ops = &serial_ops;
-	serdev_controller_set_drvdata(serial->ctrl, serial);
-
-	/* serdev_controller_add(), less its search for firmware nodes */
-	ret = device_add(&serial->ctrl->dev);
-	if (ret)
-		goto put;
-	pm_runtime_enable(&serial->ctrl->dev);
-
-	ret = serial_add_master(serial->ctrl);
-	if (ret)
-		goto remove;
-
-	dcsim_w1_newest_master(0, wb->bus.device);
-	return 0;
-
-remove:
-	serdev_controller_remove(serial->ctrl);
-put:
-	serdev_controller_put(serial->ctrl);
-free:
-	kfree(serial);
-	return ret;
-}
-
 static void serial_remove(struct dcsim_w1_bus *wb)
 {
 	struct serial *serial = wb->hardware;
@@ -162,6 +101,34 @@ static void serial_remove(struct dcsim_w1_bus *wb)
 	serdev_controller_remove(serial->ctrl);
 	serdev_controller_put(serial->ctrl);
 	kfree(serial);
+}
+
+static int serial_add(struct dcsim_w1_bus *wb)
+{
+	struct serial *serial = kzalloc(sizeof(*serial), GFP_KERNEL);
+	struct device_driver *driver;
+	int ret;
+
+	if (!serial)
+		return -ENOMEM;
+	serial->wb = wb;
+	wb->hardware = serial;
+	INIT_WORK(&serial->receiver, serial_receive);
+
+	serial->ctrl = dcsim_serdev_add(&serial_ops, serial);
+	ret = PTR_ERR_OR_ZERO(serial->ctrl);
+	if (ret) {
+		kfree(serial);
+		return ret;
+	}
+
+	driver = dcsim_serdev_driver(serial->ctrl, DRIVER, DRIVER);
+	ret = driver ? device_driver_attach(driver, &serial->ctrl->serdev->dev) : -ENODEV;
+	if (ret)
+		serial_remove(wb);
+	else
+		dcsim_w1_newest_master(0, wb->bus.device);
+	return ret;
 }
 
 const struct dcsim_w1_master dcsim_w1_serial = { .add = serial_add, .remove = serial_remove };

@@ -15,6 +15,8 @@
 /* The presence pulse, from the end of the reset pulse */
 #define PRESENCE_FROM_US	30
 #define PRESENCE_UNTIL_US	150
+/* How long after the last slot a working chip can do without a bay's pull-up */
+#define PIN_GRACE_US	2000
 
 /* Any activity ends the supply of power, so a master calls this before each. */
 void dcsim_w1_begin(struct dcsim_w1_bus *wb, ktime_t now)
@@ -28,6 +30,7 @@ void dcsim_w1_begin(struct dcsim_w1_bus *wb, ktime_t now)
 		if (w1->state == DCSIM_W1_SELECTED && w1->ops->pullup_end)
 			w1->ops->pullup_end(w1, end);
 	}
+	wb->bus.busy_ns += max_t(s64, min(wb->pullup_until, now) - wb->bus.clock, 0);
 	wb->pullup_until = 0;
 	wb->bus.clock = now;
 }
@@ -41,7 +44,28 @@ void dcsim_w1_pullup_start(struct dcsim_w1_bus *wb, ktime_t until)
 /* The chips find out at the next activity. */
 void dcsim_w1_pullup_stop(struct dcsim_w1_bus *wb, ktime_t now)
 {
-	wb->pullup_until = min(wb->pullup_until, now);
+	if (!wb->pin_on)
+		wb->pullup_until = min(wb->pullup_until, now);
+}
+
+void dcsim_w1_pullup_pin(struct dcsim_w1_bus *wb, bool on)
+{
+	ktime_t now = ktime_get();
+
+	if (on == wb->pin_on)
+		return;
+
+	wb->pin_on = on;
+	if (!on)
+		dcsim_w1_pullup_stop(wb, now);
+	else if (ktime_us_delta(now, wb->bus.clock) <= PIN_GRACE_US)
+		wb->pullup_until = KTIME_MAX;
+}
+
+static void dcsim_w1_occupy(struct dcsim_w1_bus *wb, u64 ns)
+{
+	wb->shorts += wb->pin_on;
+	dcsim_bus_occupy(&wb->bus, ns);
 }
 
 /* Returns whether a chip answers. */
@@ -51,7 +75,7 @@ bool dcsim_w1_reset(struct dcsim_w1_bus *wb)
 	bool presence = false;
 
 	list_for_each_entry(port, &wb->bus.ports, node) {
-		if (port->chip->present) {
+		if (dcsim_chip_powered(port->chip)) {
 			dcsim_w1_slave_reset(to_dcsim_w1(port->chip));
 			presence = true;
 		}
@@ -59,7 +83,7 @@ bool dcsim_w1_reset(struct dcsim_w1_bus *wb)
 	wb->just_reset = true;
 	wb->stuck_low = false;
 	wb->stuck_high = false;
-	wb->bus.clock = ktime_add_ns(wb->bus.clock, DCSIM_W1_RESET_NS);
+	dcsim_w1_occupy(wb, DCSIM_W1_RESET_NS);
 	return presence;
 }
 
@@ -75,7 +99,7 @@ bool dcsim_w1_slot(struct dcsim_w1_bus *wb, bool line)
 		line = !wb->stuck_low;
 
 	wb->just_reset = false;
-	wb->bus.clock = ktime_add_ns(wb->bus.clock, DCSIM_W1_SLOT_NS);
+	dcsim_w1_occupy(wb, DCSIM_W1_SLOT_NS);
 	list_for_each_entry(port, &wb->bus.ports, node)
 		dcsim_w1_slave_sample(to_dcsim_w1(port->chip), line, wb->bus.clock);
 	return line;
@@ -120,7 +144,7 @@ void dcsim_w1_write(struct dcsim_w1_bus *wb, u8 byte)
 		glitch = dcsim_w1_glitch(wb);
 
 	if (glitch.drop)
-		wb->bus.clock = ktime_add_ns(wb->bus.clock, 8 * DCSIM_W1_SLOT_NS);
+		dcsim_w1_occupy(wb, 8 * DCSIM_W1_SLOT_NS);
 	else
 		dcsim_w1_byte(wb, byte ^ glitch.flip);
 }

@@ -92,6 +92,9 @@ struct dcsim_w1_bus {
 	enum dcsim_w1_pullup pullup;
 	ktime_t pullup_until;
 	bool just_reset, stuck_low, stuck_high;
+	/* A bay's own transistor holds the line high; and the slots and resets that fought it */
+	bool pin_on;
+	u32 shorts;
 
 	/* For a master that makes only pulses: the byte under way, and the chips' answer */
 	int slot;
@@ -105,6 +108,11 @@ static inline struct dcsim_w1_chip *to_dcsim_w1(struct dcsim_chip *chip)
 	return container_of(chip, struct dcsim_w1_chip, chip);
 }
 
+static inline struct dcsim_w1_bus *to_dcsim_w1_bus(struct dcsim_bus *bus)
+{
+	return container_of(bus, struct dcsim_w1_bus, bus);
+}
+
 /* w1-slave.c */
 void dcsim_w1_slave_power_off(struct dcsim_chip *chip);
 void dcsim_w1_slave_reset(struct dcsim_w1_chip *w1);
@@ -115,6 +123,7 @@ void dcsim_w1_slave_sample(struct dcsim_w1_chip *w1, bool line, ktime_t now);
 void dcsim_w1_begin(struct dcsim_w1_bus *wb, ktime_t now);
 void dcsim_w1_pullup_start(struct dcsim_w1_bus *wb, ktime_t until);
 void dcsim_w1_pullup_stop(struct dcsim_w1_bus *wb, ktime_t now);
+void dcsim_w1_pullup_pin(struct dcsim_w1_bus *wb, bool on);
 bool dcsim_w1_reset(struct dcsim_w1_bus *wb);
 bool dcsim_w1_slot(struct dcsim_w1_bus *wb, bool line);
 u8 dcsim_w1_triplet(struct dcsim_w1_bus *wb, bool direction);

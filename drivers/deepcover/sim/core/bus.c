@@ -2,6 +2,7 @@
 /* Simulated buses: they last while a chip is on them, and traffic takes time. */
 
 #include <linux/hrtimer.h>
+#include <linux/math64.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/string.h>
@@ -15,6 +16,7 @@ static void dcsim_port_link(struct dcsim_port *port, struct dcsim_bus *bus)
 	mutex_lock(&dcsim_lock);
 	port->bus = bus;
 	list_add_tail(&port->node, &bus->ports);
+	dcsim_bays_sense();
 	mutex_unlock(&dcsim_lock);
 }
 
@@ -23,6 +25,7 @@ static void dcsim_port_unlink(struct dcsim_port *port)
 	mutex_lock(&dcsim_lock);
 	list_del(&port->node);
 	port->bus = NULL;
+	dcsim_bays_sense();
 	mutex_unlock(&dcsim_lock);
 }
 
@@ -56,7 +59,10 @@ int dcsim_bus_join(struct dcsim_port *port, const struct dcsim_bus_type *type, c
 		return ret;
 	}
 
+	mutex_lock(&dcsim_lock);
 	list_add_tail(&bus->node, &dcsim_buses);
+	dcsim_bays_connect(bus, true);
+	mutex_unlock(&dcsim_lock);
 	return 0;
 }
 
@@ -69,10 +75,17 @@ void dcsim_bus_leave(struct dcsim_port *port)
 		return;
 	}
 
+	mutex_lock(&dcsim_lock);
+	dcsim_bays_connect(bus, false);
+	mutex_unlock(&dcsim_lock);
+
 	/* The bus goes first, so that its drivers see a removal and not silence. */
 	bus->type->remove(bus);
 	dcsim_port_unlink(port);
+
+	mutex_lock(&dcsim_lock);
 	list_del(&bus->node);
+	mutex_unlock(&dcsim_lock);
 	kfree(bus);
 }
 
@@ -86,6 +99,20 @@ ktime_t dcsim_bus_charge(struct dcsim_bus *bus, u64 ns)
 
 	bus->clock = ktime_add_ns(max(bus->clock, ktime_get()), ns);
 	return bus->clock;
+}
+
+/* Advances the clock over a wire that is in use. */
+void dcsim_bus_occupy(struct dcsim_bus *bus, u64 ns)
+{
+	bus->clock = ktime_add_ns(bus->clock, ns);
+	bus->busy_ns += ns;
+}
+
+ssize_t dcsim_bus_busy_show(struct dcsim_chip *chip, char *page)
+{
+	struct dcsim_bus *bus = chip->port.bus;
+
+	return sprintf(page, "%llu\n", bus ? div_u64(bus->busy_ns, NSEC_PER_USEC) : 0);
 }
 
 void dcsim_sleep_until(ktime_t end)

@@ -48,7 +48,8 @@ struct dcsim_chip *dcsim_chip_alloc(const struct dcsim_type *type)
 	chip->present = true;
 	chip->time_percent = 100;
 	get_random_bytes(chip->id, sizeof(chip->id));
-	type->init(chip);
+	if (type->init)
+		type->init(chip);
 	return chip;
 }
 EXPORT_SYMBOL_FOR_TESTS(dcsim_chip_alloc);
@@ -64,6 +65,7 @@ void dcsim_chip_set_present(struct dcsim_chip *chip, bool present)
 	chip->present = present;
 	if (!present)
 		chip->type->power_off(chip);
+	dcsim_bays_sense();
 }
 
 int dcsim_chip_set_live(struct dcsim_chip *chip, bool live)
@@ -89,7 +91,7 @@ int dcsim_chip_set_live(struct dcsim_chip *chip, bool live)
 
 	mutex_lock(&dcsim_lock);
 	chip->live = false;
-	if (!live)
+	if (!live && chip->type->power_off)
 		chip->type->power_off(chip);
 	mutex_unlock(&dcsim_lock);
 out:
@@ -199,17 +201,23 @@ DCSIM_ATTR(power_cycle, 0200, .store = power_cycle_store);
 DCSIM_ATTR(time_percent, 0644, DCSIM_FIELD(NUMBER, dcsim_chip, time_percent),
 	   .min = 1, .max = 10000);
 DCSIM_ATTR(commands, 0444, DCSIM_FIELD(NUMBER, dcsim_chip, commands));
+DCSIM_ATTR(challenges, 0444, DCSIM_FIELD(NUMBER, dcsim_chip, challenges));
 DCSIM_ATTR(eeprom_writes, 0444, DCSIM_FIELD(NUMBER, dcsim_chip, eeprom_writes));
 
-struct configfs_attribute *dcsim_chip_attrs[] = {
+struct configfs_attribute *dcsim_item_attrs[] = {
 	&dcsim_attr_live,
+	&attr_bus,
+	NULL
+};
+
+struct configfs_attribute *dcsim_chip_attrs[] = {
 	&dcsim_attr_bus_device,
 	&attr_id,
-	&attr_bus,
 	&attr_present,
 	&attr_power_cycle,
 	&attr_time_percent,
 	&attr_commands,
+	&attr_challenges,
 	&attr_eeprom_writes,
 	NULL
 };

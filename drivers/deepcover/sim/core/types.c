@@ -24,6 +24,7 @@ static const struct dcsim_type *const dcsim_types[] = {
 	&dcsim_max66240_type,
 	&dcsim_max66242_type,
 	&dcsim_max66300_type,
+	&dcsim_bay_type,
 	NULL
 };
 
@@ -90,7 +91,8 @@ static struct configfs_subsystem dcsim_subsystem;
 static struct configfs_attribute **dcsim_join_attrs(const struct dcsim_type *type)
 {
 	struct configfs_attribute **lists[] = {
-		dcsim_chip_attrs, dcsim_fault_attrs, type->bus_attrs, type->attrs,
+		dcsim_item_attrs, type->own_attrs_only ? NULL : dcsim_chip_attrs,
+		type->own_attrs_only ? NULL : dcsim_fault_attrs, type->bus_attrs, type->attrs,
 		type->shared_attrs[0], type->shared_attrs[1]
 	};
 	struct configfs_attribute **all, **attr;

@@ -196,6 +196,7 @@ static u8 e39_sign_page(struct e39 *e39, struct e39_call *call)
 	else
 		memcpy(id, e39->w1.chip.id, sizeof(id));
 	e39_digest(e39, id, memory + page * E39_PAGE_SIZE, call->param + 1, page, digest);
+	e39->w1.chip.challenges++;
 
 	if (e39->has_replay) {
 		memcpy(signature, e39->replay, sizeof(signature));

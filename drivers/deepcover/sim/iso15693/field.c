@@ -47,6 +47,7 @@ static void field_remove(struct dcsim_bus *bus)
 
 static const struct dcsim_bus_type field_type = {
 	.size = sizeof(struct dcsim_field),
+	.kind = DCSIM_BUS_FIELD,
 	.add = field_add,
 	.remove = field_remove,
 };

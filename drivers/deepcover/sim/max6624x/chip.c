@@ -248,6 +248,7 @@ void dcsim_m24_page_mac(struct m24 *m24, u8 parameter, u8 *mac)
 {
 	m24_long_mac(m24, m24->has_signed_memory ? m24->signed_memory : m24->memory,
 		     M24_PAGE(parameter), 0, M24_FIELD(parameter), mac);
+	m24->tag.chip.challenges++;
 	if (m24->has_replay)
 		memcpy(mac, m24->replay, MAC_SIZE);
 }

@@ -220,7 +220,7 @@ bool dcsim_m24_i2c_start(struct m24 *m24, u8 address_byte, ktime_t now)
 	struct m24_i2c *i2c = &m24->i2c;
 
 	i2c->state = M24_I2C_IDLE;
-	if (address_byte >> 1 != m24->address || !m24->tag.chip.present)
+	if (address_byte >> 1 != m24->address || !dcsim_chip_powered(&m24->tag.chip))
 		return false;
 
 	/* Only the very next message may bring the MAC, if polling cancels. */

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A simulated UART with a MAX66300 on it, as a serdev controller */
 
-#include <linux/kmod.h>
-#include <linux/pm_runtime.h>
-#include <linux/serdev.h>
-
 #include "../../compat.h"
+#include "../bus/serdev.h"
 #include "max66300.h"
 
 #define UART_BAUD	38400
@@ -117,35 +114,25 @@ static void uart_remove(struct dcsim_bus *bus)
 	serdev_controller_put(uart->ctrl);
 }
 
-/* serdev matches by firmware nodes alone, so the driver is bound by hand. */
 static int uart_add_reader(struct uart *uart)
 {
-	struct serdev_device *serdev = serdev_device_alloc(uart->ctrl);
+	struct device *dev = &uart->ctrl->serdev->dev;
 	struct device_driver *driver;
 	int ret;
 
-	if (!serdev)
-		return -ENOMEM;
-	ret = serdev_device_add(serdev);
-	if (ret) {
-		serdev_device_put(serdev);
-		return ret;
-	}
-
-	strscpy(uart->bus.device, dev_name(&serdev->dev), sizeof(uart->bus.device));
+	uart->bus.dev = dev;
+	strscpy(uart->bus.device, dev_name(dev), sizeof(uart->bus.device));
 	ret = dcsim_m300_pins_add(m300_of_bus(&uart->bus), uart->bus.device);
 	if (ret)
 		return ret;
 
-	if (!driver_find("max66300", serdev->dev.bus))
-		request_module("deepcover-max66300-serdev");
-	driver = driver_find("max66300", serdev->dev.bus);
+	driver = dcsim_serdev_driver(uart->ctrl, "max66300", "deepcover-max66300-serdev");
 	if (!driver)
 		return -ENODEV;
 
 	/* As on a board, a failed probe leaves the device in place. */
-	if (device_driver_attach(driver, &serdev->dev))
-		dev_dbg(&serdev->dev, "the driver did not take the reader\n");
+	if (device_driver_attach(driver, dev))
+		dev_dbg(dev, "the driver did not take the reader\n");
 	return 0;
 }
 
@@ -155,19 +142,9 @@ static int uart_add(struct dcsim_bus *bus)
 	int ret;
 
 	mutex_init(&uart->open_lock);
-	uart->ctrl = deepcover_serdev_controller_alloc(dcsim_root);
-	if (!uart->ctrl)
-		return -ENOMEM;
-	uart->ctrl->ops = &uart_ops;
-	serdev_controller_set_drvdata(uart->ctrl, uart);
-
-	/* serdev_controller_add(), less its search for firmware nodes */
-	ret = device_add(&uart->ctrl->dev);
-	if (ret) {
-		serdev_controller_put(uart->ctrl);
-		return ret;
-	}
-	pm_runtime_enable(&uart->ctrl->dev);
+	uart->ctrl = dcsim_serdev_add(&uart_ops, uart);
+	if (IS_ERR(uart->ctrl))
+		return PTR_ERR(uart->ctrl);
 
 	dcsim_m300_set_running(m300_of_bus(bus), true);
 	ret = uart_add_reader(uart);
@@ -177,6 +154,11 @@ static int uart_add(struct dcsim_bus *bus)
 }
 
 const struct m300_transport dcsim_m300_serdev = {
-	.bus = { .size = sizeof(struct uart), .add = uart_add, .remove = uart_remove },
+	.bus = {
+		.size = sizeof(struct uart),
+		.kind = DCSIM_BUS_READER,
+		.add = uart_add,
+		.remove = uart_remove,
+	},
 	.deliver = uart_deliver,
 };

@@ -124,6 +124,7 @@ static int spi_line_add(struct dcsim_bus *bus)
 	struct spi_board_info info = { .modalias = "max66300", .max_speed_hz = SPI_BOARD_HZ };
 	struct spi_controller *controller = __spi_alloc_controller(dcsim_root, 0, false);
 	struct m300 *m300 = m300_of_bus(bus);
+	struct spi_device *spi;
 	int ret;
 
 	if (!controller)
@@ -144,13 +145,21 @@ static int spi_line_add(struct dcsim_bus *bus)
 	snprintf(bus->device, sizeof(bus->device), "%s.0", dev_name(&controller->dev));
 	dcsim_m300_set_running(m300, true);
 	ret = dcsim_m300_pins_add(m300, bus->device);
-	if (!ret && !spi_new_device(controller, &info))
-		ret = -ENODEV;
-	if (ret)
+	spi = ret ? NULL : spi_new_device(controller, &info);
+	if (!spi) {
 		spi_line_remove(bus);
-	return ret;
+		return ret ?: -ENODEV;
+	}
+
+	bus->dev = &spi->dev;
+	return 0;
 }
 
 const struct m300_transport dcsim_m300_spi = {
-	.bus = { .size = sizeof(struct spi_line), .add = spi_line_add, .remove = spi_line_remove },
+	.bus = {
+		.size = sizeof(struct spi_line),
+		.kind = DCSIM_BUS_READER,
+		.add = spi_line_add,
+		.remove = spi_line_remove,
+	},
 };
