@@ -24,18 +24,25 @@ static bool on_w1(struct chip *chip)
 	return exists(str("%s/master", chip->sim));
 }
 
-struct chip *chip_new(const char *type, const char *settings)
+struct chip *item_new(const char *type, const char *name, const char *settings)
 {
 	struct chip *chip = calloc(1, sizeof(*chip));
-	static int count;
 
 	EXPECT(chip);
-	chip->sim = str("/sys/kernel/config/deepcover-sim/%s/test-%d-%d", type, getpid(), count++);
+	chip->sim = str("/sys/kernel/config/deepcover-sim/%s/%s", type, name);
 	chip->fd = -1;
 	EXPECT_OK(sys(mkdir(chip->sim, 0755)));
 	if (getenv("W1_SETTINGS") && on_w1(chip) && !strstr(settings, "master="))
 		apply(chip, getenv("W1_SETTINGS"));
 	apply(chip, settings);
+	return chip;
+}
+
+struct chip *chip_new(const char *type, const char *settings)
+{
+	static int count;
+	struct chip *chip = item_new(type, str("test-%d-%d", getpid(), count++), settings);
+
 	unhex(chip->id, sizeof(chip->id), sim_get(chip, "id"));
 	return chip;
 }

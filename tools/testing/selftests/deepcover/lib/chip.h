@@ -24,6 +24,8 @@ struct chip {
  * those in the variable W1_SETTINGS, unless its own name a master.
  */
 struct chip *chip_new(const char *type, const char *settings);
+/* The same for an item with no ID. It goes with the case if its name starts with "test-PID-". */
+struct chip *item_new(const char *type, const char *name, const char *settings);
 /* The deepcoverN that the chip has now, or NULL */
 const char *chip_find(struct chip *chip);
 /* Waits for the chip's device, and opens it. */

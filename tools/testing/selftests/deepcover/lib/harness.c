@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <fnmatch.h>
 #include <glob.h>
 #include <keyutils.h>
 #include <stdarg.h>
@@ -215,6 +216,18 @@ static void remove_chips(pid_t owner)
 	globfree(&chips);
 }
 
+static void remove_bays(pid_t owner)
+{
+	glob_t bays;
+
+	if (glob(str("/sys/class/deepcover_bay/test-%d-*", owner), 0, NULL, &bays))
+		return;
+	for (size_t i = 0; i < bays.gl_pathc; i++)
+		EXPECT_OK(file_put("/sys/bus/platform/drivers/deepcover-bay/delete_bay",
+				   basename(bays.gl_pathv[i])));
+	globfree(&bays);
+}
+
 static bool run_case(void (*test)(void))
 {
 	pid_t pid = fork();
@@ -228,6 +241,7 @@ static bool run_case(void (*test)(void))
 	}
 	EXPECT_EQ(pid, sys(waitpid(pid, &status, 0)));
 	remove_chips(pid);
+	remove_bays(pid);
 
 	if (WIFSIGNALED(status))
 		printf("# %s\n", strsignal(WTERMSIG(status)));
@@ -246,11 +260,27 @@ static unsigned int find_case(const char *name)
 	fail("no case is called %s", name);
 }
 
+static void keep_cases(const char *pattern)
+{
+	unsigned int all = test_count;
+
+	test_count = 0;
+	for (unsigned int i = 0; i < all; i++) {
+		if (!fnmatch(pattern, tests[i].name, FNM_EXTMATCH))
+			tests[test_count++] = tests[i];
+	}
+	if (!test_count)
+		fail("no case matches %s", pattern);
+}
+
 int main(int argc, char **argv)
 {
-	unsigned int count = argc > 1 ? argc - 1U : test_count;
 	bool passed = true;
+	unsigned int count;
 
+	if (argc == 1)
+		keep_cases(getenv("CASES") ?: "*");
+	count = argc > 1 ? argc - 1U : test_count;
 	setlinebuf(stdout);
 	printf("KTAP version 1\n1..%u\n", count);
 	for (test_number = 1; test_number <= count; test_number++) {

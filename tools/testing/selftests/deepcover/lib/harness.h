@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Cases, checks and text files. A program holds only TEST()s; its arguments,
- * if any, name the ones to run. Each case is a process of its own with a new
- * session keyring, so it need not free memory, files, keys or simulated chips.
+ * or else a pattern in the variable CASES, choose the ones to run. Each case is a
+ * process of its own with a new session keyring, so it need not free memory,
+ * files, keys, bays or simulated chips.
  *
  * Helpers that a test may expect to fail return 0 or a negative errno. The
  * others end the case when they fail, as every EXPECT does.
