@@ -5,6 +5,8 @@ KDIR ?= /lib/modules/$(shell uname -r)/build
 BUILD ?= build/board
 prefix ?= /usr/local
 bindir ?= $(prefix)/bin
+libdir ?= $(prefix)/lib
+includedir ?= $(prefix)/include
 udevdir ?= $(prefix)/lib/udev
 
 out := $(abspath $(BUILD))
@@ -14,13 +16,16 @@ destdir = $(abspath $(DESTDIR))
 overlays := $(patsubst tools/packaging/%.dts,$(out)/%.dtbo,$(wildcard tools/packaging/overlays/*))
 kbuild = $(MAKE) -C $(KDIR) M=$(out)/modules
 tool = $(MAKE) -C tools/deepcover O=$(out)/tool
+library = $(MAKE) -C tools/lib/deepcover O=$(out)/tool/lib prefix=$(prefix) libdir=$(libdir) \
+	includedir=$(includedir)
 
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all modules tool install demo test lint kunit sweep bench fuzz coverage clean help
 .PHONY: overlays install-modules install-tool install-dkms deb docs test-all test-kernels uapi
+.PHONY: lib install-lib install-python wheel
 
-all: modules tool
+all: modules lib tool
 
 # Before 6.13 kbuild writes beside the sources, so it gets a tree of links.
 modules:
@@ -32,8 +37,12 @@ modules:
 	@cp -rsf $(abspath Kbuild drivers include) $(out)/modules
 	+$(kbuild) modules
 
-tool:
-	@mkdir -p $(out)/tool
+lib:
+	@mkdir -p $(out)/tool/lib
+	+$(library)
+
+# The tool's Makefile would build the library in the same place, so one waits for the other.
+tool: lib
 	+$(tool)
 
 overlays: $(overlays)
@@ -42,7 +51,7 @@ $(out)/%.dtbo: tools/packaging/%.dts
 	@mkdir -p $(@D)
 	dtc -@ -Wno-unit_address_vs_reg -I dts -O dtb -o $@ $<
 
-install: install-modules install-tool
+install: install-modules install-tool install-lib install-python
 
 # kbuild skips depmod where the headers come without System.map, as Debian's do.
 install-modules: modules
@@ -53,7 +62,7 @@ install-modules: modules
 install-tool: tool
 	+$(tool) DESTDIR=$(destdir) prefix=$(prefix) bindir=$(bindir) install
 	install -D -m 644 include/uapi/linux/deepcover.h \
-		$(destdir)$(prefix)/include/linux/deepcover.h
+		$(destdir)$(includedir)/linux/deepcover.h
 	sed 's,@bindir@,$(bindir),' tools/packaging/60-deepcover.rules.in | \
 		install -D -m 644 /dev/stdin $(destdir)$(udevdir)/rules.d/60-deepcover.rules
 ifeq ($(DESTDIR),)
@@ -61,6 +70,16 @@ ifeq ($(DESTDIR),)
 		echo "The udev rules need a group called deepcover: add it as root." >&2
 	@udevadm control --reload 2>/dev/null || true
 endif
+
+install-lib: lib
+	+$(library) DESTDIR=$(destdir) install
+ifeq ($(DESTDIR),)
+	@PATH="$$PATH:/usr/sbin:/sbin" ldconfig 2>/dev/null || \
+		echo "Run ldconfig as root, or put $(libdir) in LD_LIBRARY_PATH." >&2
+endif
+
+install-python:
+	+$(MAKE) -C tools/lib/python DESTDIR=$(destdir) prefix=$(prefix) install
 
 install-dkms:
 	rm -rf $(destdir)/usr/src/deepcover-$(version)
@@ -70,9 +89,15 @@ install-dkms:
 deb:
 	@tools/packaging/make-deb build/deb
 
+wheel:
+	@tools/testing/rig/packages wheel
+	@$(MAKE) -s -C tools/lib/python O=$(abspath build/wheel) wheel
+
+# The library's reference needs kernel-doc, which comes with the kernel's sources.
 docs:
 	@tools/testing/rig/packages docs
-	sphinx-build -q -E -W --keep-going -b html Documentation/deepcover build/docs
+	source=$$(tools/testing/rig/provide source-6.12) && LINUX_6_12=$$source \
+		sphinx-build -q -E -W --keep-going -b html Documentation/deepcover build/docs
 
 demo:
 	@tools/testing/vm --kernel qemu -- tools/testing/demo
@@ -87,6 +112,7 @@ test-kernels:
 	@STOCK=1 tools/testing/run-tests
 
 uapi:
+	@tools/testing/abi/check --add
 	@tools/testing/uapi/check header --add
 	@tools/testing/vm --kernel qemu -- tools/testing/uapi/check kernel --print </dev/null | \
 		tools/testing/uapi/check kernel --add
@@ -128,18 +154,19 @@ help:
 	@echo '                 TESTS="kunit test_sysfs*" KERNELS="uml uml-6.1 qemu"'
 	@echo 'make test-all  those on more kernels, and packages, device trees and ARM; needs root'
 	@echo 'make test-kernels  build, demo and selftests on 5.10, 6.1, 6.12 and the newest'
-	@echo 'make uapi      record what has been added to the interface'
-	@echo 'make lint      checkpatch, shellcheck, W=1 and sparse alone'
+	@echo 'make uapi      record what has been added to the kernel'"'"'s interface and the library'
+	@echo 'make lint      checkpatch, shellcheck, mypy, flake8, the ABI, W=1 and sparse alone'
 	@echo 'make kunit     KUnit under the kernel'"'"'s kunit.py'
 	@echo 'make sweep     each fault at each byte of each operation; slow, so use -j'
-	@echo 'make bench     simulated times beside their floors; CPU time and memory'
+	@echo 'make bench     simulated times beside their floors; CPU time, memory and evidence'
 	@echo 'make fuzz      libFuzzer on the parsers; FUZZ_SECONDS=600 each'
 	@echo 'make coverage  the lines of the drivers that the tests reach'
-	@echo 'make           modules and tool for a board, in $(BUILD)'
+	@echo 'make           modules, library and tool for a board, in $(BUILD)'
 	@echo '                 KDIR= ARCH= CROSS_COMPILE= BUILD= DEEPCOVER_SIM=1'
-	@echo 'make install   install them, the uAPI header and the udev rules'
+	@echo 'make install   install them, the headers, the Python package and the udev rules'
 	@echo '                 DESTDIR= prefix=$(prefix)'
-	@echo 'make deb       a DKMS package and a tool package, in build/deb'
+	@echo 'make deb       packages of all that, with DKMS for the modules, in build/deb'
+	@echo 'make wheel     the Python package, in build/wheel'
 	@echo 'make overlays  Raspberry Pi overlays, in $(BUILD)/overlays'
 	@echo 'make docs      the manual as HTML, in build/docs'
 	@echo 'make clean     remove build/; the cached kernels stay'
