@@ -95,12 +95,13 @@ programs_of() {
 	fi
 }
 
-# build_programs [KERNEL]: the tool and the selftests' programs, for the guest's PATH.
+# build_programs [KERNEL]: the library, the tool and the selftests' programs, for the guest.
 build_programs() (
 	out=$(programs_of "${1-}") make=(make)
 	[[ ${1-} != arm64 ]] || make=(make_for arm64)
 	lock "$out"
-	for pair in tools/deepcover=tool tools/testing/selftests/deepcover=selftests; do
+	for pair in tools/lib/deepcover=tool/lib tools/deepcover=tool \
+		tools/testing/selftests/deepcover{,/application}=selftests; do
 		[[ -e $top/${pair%=*}/Makefile ]] || continue
 		mkdir -p "$out/${pair#*=}"
 		"${make[@]}" -s -j"$jobs" -C "$top/${pair%=*}" O="$out/${pair#*=}" >&2 ||
