@@ -3,7 +3,6 @@
 
 #include <crypto/algapi.h>
 #include <linux/bitfield.h>
-#include <linux/random.h>
 #include <linux/string.h>
 
 #include "../compat.h"
@@ -169,7 +168,7 @@ int max66300_lock_slot(struct max66300 *reader, unsigned int slot)
 }
 
 /* The scratchpad is always written whole: it has the layout of a page message. */
-static int max66300_write_scratchpad(struct max66300 *reader, const void *msg, size_t len)
+int max66300_write_scratchpad(struct max66300 *reader, const void *msg, size_t len)
 {
 	u8 bytes[sizeof(struct deepcover_page_message)] = { };
 	int ret;
@@ -266,30 +265,9 @@ int max66300_derived_mac(struct max66300 *reader, unsigned int slot,
 	return -EBADMSG;
 }
 
-/* The same, with the secret that a reader key gives @tag */
-int max66300_key_mac(struct max66300 *reader, const struct deepcover_key *key,
-		     const struct deepcover_info *tag, const void *msg, size_t len, u8 *mac)
-{
-	int page = key->binding_in_reader ? key->reader_page : MAX66300_NO_PAGE;
-	struct deepcover_page_message derivation;
-	int ret;
-
-	if (!key->derived)
-		return -EOPNOTSUPP;
-
-	deepcover_derivation_message(&derivation, key, tag->id, tag->manufacturer_id);
-
-	mutex_lock(&reader->lock);
-	ret = max66300_derived_mac(reader, key->slot, &derivation, page, msg, len, mac);
-	mutex_unlock(&reader->lock);
-
-	memzero_explicit(&derivation, sizeof(derivation));
-	return ret;
-}
-
-/* Returns 1 if the reader finds that the tag holds the secret of @slot itself, and 0 if not. */
-int max66300_authenticate_tag(struct max66300 *reader, unsigned int slot, const u8 *uid,
-			      unsigned int page)
+/* Returns 1 if the tag holds the secret of @slot itself, 0 if not, or -ENOMEDIUM for silence. */
+int max66300_challenge_tag(struct max66300 *reader, unsigned int slot, const u8 *uid,
+			   unsigned int page)
 {
 	u8 select = FIELD_PREP(MAX66300_SLOT, slot) | MAX66300_WHOLE_PAGE;
 	u8 body[5 + ISO15693_UID_SIZE] = {
@@ -298,26 +276,13 @@ int max66300_authenticate_tag(struct max66300 *reader, unsigned int slot, const 
 	struct max66300_message msg = {
 		.body = body, .len = sizeof(body), .busy_ms = MAX66300_T_AUTH,
 	};
-	struct deepcover_page_message noise;
-	int attempt, ret;
+	int ret;
 
-	/* A reader that ignores FIXED_SECRET derives one: let that match no tag. */
-	get_random_bytes(&noise, sizeof(noise));
 	memcpy(body + 5, uid, ISO15693_UID_SIZE);
-
-	mutex_lock(&reader->lock);
-	ret = max66300_write_scratchpad(reader, &noise, sizeof(noise));
-	for (attempt = 0; !ret && attempt < MAX66300_ATTEMPTS; attempt++) {
-		ret = max66300_restore(reader) ?: max66300_exchange(reader, &msg);
-		if (msg.ack != MAX66300_ACK_INCOMPLETE)
-			break;
-		reader->in_doubt = true;
-	}
-	mutex_unlock(&reader->lock);
-
+	ret = max66300_exchange(reader, &msg);
 	if (ret)
 		return ret;
 	if (msg.ack == MAX66300_ACK_OK || msg.ack == MAX66300_ACK_NOT_AUTH)
 		return msg.ack == MAX66300_ACK_OK;
-	return msg.ack == MAX66300_ACK_INCOMPLETE ? -ETIMEDOUT : -EPROTO;
+	return msg.ack == MAX66300_ACK_INCOMPLETE ? -ENOMEDIUM : -EPROTO;
 }

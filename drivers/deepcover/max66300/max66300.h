@@ -265,6 +265,7 @@ int max66300_protect_page(struct max66300 *reader, unsigned int page, bool read,
 			  unsigned int halves);
 int max66300_load_slot(struct max66300 *reader, unsigned int slot, const u8 *secret);
 int max66300_lock_slot(struct max66300 *reader, unsigned int slot);
+int max66300_write_scratchpad(struct max66300 *reader, const void *msg, size_t len);
 int max66300_derive(struct max66300 *reader, unsigned int slot,
 		    const struct deepcover_page_message *msg, int page, bool roll);
 int max66300_page_mac(struct max66300 *reader, const struct deepcover_page_message *msg, int page,
@@ -272,8 +273,10 @@ int max66300_page_mac(struct max66300 *reader, const struct deepcover_page_messa
 int max66300_derived_mac(struct max66300 *reader, unsigned int slot,
 			 const struct deepcover_page_message *derivation, int page,
 			 const void *msg, size_t len, u8 *mac);
+int max66300_challenge_tag(struct max66300 *reader, unsigned int slot, const u8 *uid,
+			   unsigned int page);
 
-/* These two take the lock themselves. */
+/* tags.c: these two take the lock themselves. */
 int max66300_key_mac(struct max66300 *reader, const struct deepcover_key *key,
 		     const struct deepcover_info *tag, const void *msg, size_t len, u8 *mac);
 int max66300_authenticate_tag(struct max66300 *reader, unsigned int slot, const u8 *uid,
