@@ -18,9 +18,9 @@ obj-$(CONFIG_DEEPCOVER_MAX66242) += deepcover-max66242.o
 deepcover-max66242-y := $(addprefix max6624x/,i2c.o i2c-bay.o i2c-client.o)
 
 obj-$(CONFIG_DEEPCOVER_MAX66300) += deepcover-max66300.o
-deepcover-max66300-y := $(addprefix max66300/,air.o coprocessor.o debugfs.o field.o frame.o) \
+deepcover-max66300-y := $(addprefix max66300/,air.o coprocessor.o debugfs.o frame.o) \
 			$(addprefix max66300/,link.o memory.o reader.o secret.o tags.o) \
-			$(addprefix iso15693/,codec.o plain.o tag.o) max6624x/rf.o
+			$(addprefix iso15693/,codec.o field.o plain.o tag.o) max6624x/rf.o
 deepcover-max66300-$(if $(CONFIG_I2C),y) += max6624x/peripheral.o
 
 obj-$(CONFIG_DEEPCOVER_MAX66300_SERDEV) += deepcover-max66300-serdev.o

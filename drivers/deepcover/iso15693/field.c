@@ -19,8 +19,8 @@
 #include <linux/string.h>
 
 #include "../compat.h"
-#include "../iso15693/tag.h"
-#include "max66300.h"
+#include "../max66300/max66300.h"
+#include "tag.h"
 
 /* A hostile tag can answer with any number of UIDs. */
 #define MAX66300_TAGS_MAX	128
