@@ -29,6 +29,7 @@ export CONFIG_DEEPCOVER_MAX66242 := $(call deepcover-if,deepcover-max66242,I2C)
 export CONFIG_DEEPCOVER_MAX66300 := $(call deepcover-if,deepcover-max66300*,CRC_CCITT)
 
 ifeq ($(CONFIG_DEEPCOVER_MAX66300),m)
+export CONFIG_DEEPCOVER_ISO15693 := y
 export CONFIG_DEEPCOVER_MAX66300_SERDEV := \
 	$(call deepcover-if,deepcover-max66300-serdev,SERIAL_DEV_BUS)
 export CONFIG_DEEPCOVER_MAX66300_SPI := \
@@ -57,5 +58,6 @@ endif
 endif
 
 subdir-ccflags-y := -I$(src)/include -I$(src)/include/uapi
+subdir-ccflags-$(CONFIG_DEEPCOVER_ISO15693) += -DCONFIG_DEEPCOVER_ISO15693=1
 
 obj-m := drivers/deepcover/

@@ -11,17 +11,22 @@ obj-$(CONFIG_DEEPCOVER_DS28E39) += deepcover-ds28e39.o
 deepcover-ds28e39-y := $(addprefix ds28e39/,auth.o bay.o command.o link.o ops.o w1.o)
 
 obj-$(CONFIG_DEEPCOVER_MAX6624X) += deepcover-max6624x.o
-deepcover-max6624x-y := $(addprefix max6624x/,auth.o chip.o memory.o part.o pio.o port.o) \
-			$(addprefix max6624x/,protect.o secret.o) crypto/mac.o
+deepcover-max6624x-y := $(addprefix max6624x/,auth.o chip.o memory.o module.o part.o pio.o) \
+			$(addprefix max6624x/,port.o protect.o secret.o) crypto/mac.o
+
+# The tags' drivers share a module with their table, so that every reader has them all.
+ifeq ($(CONFIG_DEEPCOVER_ISO15693),y)
+deepcover-max6624x-y += $(addprefix iso15693/,codec.o driver.o field.o inventory.o plain.o tag.o) \
+			max6624x/rf.o
+deepcover-max6624x-$(if $(CONFIG_I2C),y) += max6624x/peripheral.o
+endif
 
 obj-$(CONFIG_DEEPCOVER_MAX66242) += deepcover-max66242.o
 deepcover-max66242-y := $(addprefix max6624x/,i2c.o i2c-bay.o i2c-client.o)
 
 obj-$(CONFIG_DEEPCOVER_MAX66300) += deepcover-max66300.o
-deepcover-max66300-y := $(addprefix max66300/,air.o coprocessor.o debugfs.o frame.o) \
-			$(addprefix max66300/,link.o memory.o reader.o secret.o tags.o) \
-			$(addprefix iso15693/,codec.o field.o plain.o tag.o) max6624x/rf.o
-deepcover-max66300-$(if $(CONFIG_I2C),y) += max6624x/peripheral.o
+deepcover-max66300-y := $(addprefix max66300/,air.o coprocessor.o debugfs.o frame.o link.o) \
+			$(addprefix max66300/,memory.o reader.o secret.o tags.o)
 
 obj-$(CONFIG_DEEPCOVER_MAX66300_SERDEV) += deepcover-max66300-serdev.o
 deepcover-max66300-serdev-y := max66300/serdev.o

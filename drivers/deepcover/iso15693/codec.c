@@ -7,6 +7,13 @@
 
 #include "codec.h"
 
+/* The tests and the fuzzer also build this file in user space. */
+#ifdef __KERNEL__
+#include <linux/export.h>
+#else
+#define EXPORT_SYMBOL_GPL(...)
+#endif
+
 #define ISO15693_UID_MARK	0xe0
 
 static u16 iso15693_crc(const u8 *frame, size_t len)
@@ -14,7 +21,13 @@ static u16 iso15693_crc(const u8 *frame, size_t len)
 	return crc_ccitt(0xffff, frame, len) ^ 0xffff;
 }
 
-/* Returns the new length. */
+/**
+ * iso15693_add_crc() - end a frame with its CRC
+ * @frame: has room for it
+ * @len: bytes in @frame so far
+ *
+ * Return: the new length.
+ */
 size_t iso15693_add_crc(u8 *frame, size_t len)
 {
 	u16 crc = iso15693_crc(frame, len);
@@ -23,12 +36,21 @@ size_t iso15693_add_crc(u8 *frame, size_t len)
 	frame[len + 1] = crc >> 8;
 	return len + ISO15693_CRC_SIZE;
 }
+EXPORT_SYMBOL_GPL(iso15693_add_crc);
 
+/**
+ * iso15693_crc_matches() - check a response
+ * @frame: the response
+ * @len: its length with the CRC
+ *
+ * Return: whether it has flags, and a CRC that is right.
+ */
 bool iso15693_crc_matches(const u8 *frame, size_t len)
 {
 	return len >= ISO15693_OVERHEAD &&
 	       iso15693_crc(frame, len - 2) == (frame[len - 2] | frame[len - 1] << 8);
 }
+EXPORT_SYMBOL_GPL(iso15693_crc_matches);
 
 /* @frame holds ISO15693_FRAME_MAX bytes. Returns the length with the CRC. */
 int iso15693_build(u8 *frame, const struct iso15693_request *req)
@@ -88,6 +110,14 @@ int iso15693_parse(const u8 *frame, size_t len)
 	return len == ISO15693_OVERHEAD + 1 ? iso15693_error(frame[1]) : -EBADMSG;
 }
 
+/**
+ * iso15693_parse_inventory() - read a tag's answer to an inventory
+ * @frame: the answer
+ * @len: its length with the CRC
+ * @uid: gets the tag's
+ *
+ * Return: 0 or -EBADMSG.
+ */
 int iso15693_parse_inventory(const u8 *frame, size_t len, u8 *uid)
 {
 	/* The DSFID comes first. */
@@ -98,6 +128,7 @@ int iso15693_parse_inventory(const u8 *frame, size_t len, u8 *uid)
 	memcpy(uid, frame + 2, ISO15693_UID_SIZE);
 	return 0;
 }
+EXPORT_SYMBOL_GPL(iso15693_parse_inventory);
 
 /* Takes the data that iso15693_parse() found. If @wide, the count of blocks has two bytes. */
 int iso15693_parse_info(const u8 *data, size_t len, bool wide, struct iso15693_info *info)

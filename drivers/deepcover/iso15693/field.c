@@ -19,18 +19,17 @@
 #include <linux/string.h>
 
 #include "../compat.h"
-#include "../max66300/max66300.h"
 #include "tag.h"
 
 /* A hostile tag can answer with any number of UIDs. */
-#define MAX66300_TAGS_MAX	128
-#define MAX66300_ROUNDS		(2 * MAX66300_TAGS_MAX / MAX66300_INVENTORY_MAX)
+#define ISO15693_TAGS_MAX	128
+#define ISO15693_ROUNDS		(2 * ISO15693_TAGS_MAX / ISO15693_INVENTORY_MAX)
 
 /* Most strays have simply left, so a scan that nobody has asked for tries only a few. */
-#define MAX66300_STRAYS_POLLED	4
-#define MAX66300_FREEZE_POLL_MS	500
+#define ISO15693_STRAYS_POLLED	4
+#define ISO15693_FREEZE_POLL_MS	500
 
-static struct iso15693_tag *max66300_find_tag(struct list_head *list, const u8 *uid)
+static struct iso15693_tag *iso15693_find_tag(struct list_head *list, const u8 *uid)
 {
 	struct iso15693_tag *tag;
 
@@ -40,12 +39,12 @@ static struct iso15693_tag *max66300_find_tag(struct list_head *list, const u8 *
 	return NULL;
 }
 
-static bool max66300_halted(struct max66300_field *field)
+static bool iso15693_halted(struct iso15693_field *field)
 {
 	return READ_ONCE(field->stopped) || READ_ONCE(field->paused);
 }
 
-static void max66300_forget_stray(struct max66300_field *field, struct iso15693_tag *tag)
+static void iso15693_forget_stray(struct iso15693_field *field, struct iso15693_tag *tag)
 {
 	list_del(&tag->node);
 	field->stray_count--;
@@ -53,26 +52,26 @@ static void max66300_forget_stray(struct max66300_field *field, struct iso15693_
 }
 
 /* Forgets all but the last @keep. */
-static void max66300_forget_strays(struct max66300_field *field, unsigned int keep)
+static void iso15693_forget_strays(struct iso15693_field *field, unsigned int keep)
 {
 	while (field->stray_count > keep)
-		max66300_forget_stray(field,
+		iso15693_forget_stray(field,
 				      list_first_entry(&field->strays, struct iso15693_tag, node));
 }
 
-static void max66300_keep_stray(struct max66300_field *field, struct iso15693_tag *tag)
+static void iso15693_keep_stray(struct iso15693_field *field, struct iso15693_tag *tag)
 {
-	field->unnamed |= field->stray_count == MAX66300_TAGS_MAX;
-	max66300_forget_strays(field, MAX66300_TAGS_MAX - 1);
+	field->unnamed |= field->stray_count == ISO15693_TAGS_MAX;
+	iso15693_forget_strays(field, ISO15693_TAGS_MAX - 1);
 	list_add_tail(&tag->node, &field->strays);
 	field->stray_count++;
 }
 
-static int max66300_add_tag(struct max66300 *reader, const u8 *uid)
+static int iso15693_add_tag(struct iso15693_reader *reader, const u8 *uid)
 {
 	struct iso15693_tag *stray, *tag = kzalloc(sizeof(*tag), GFP_KERNEL);
-	struct device *parent = deepcover_chip_device(&reader->chip);
-	struct max66300_field *field = &reader->field;
+	struct device *parent = deepcover_chip_device(reader->chip);
+	struct iso15693_field *field = &reader->field;
 	int ret;
 
 	if (!tag) {
@@ -83,20 +82,20 @@ static int max66300_add_tag(struct max66300 *reader, const u8 *uid)
 	tag->reader = reader;
 	tag->seen = true;
 	memcpy(tag->uid, uid, sizeof(tag->uid));
-	stray = max66300_find_tag(&field->strays, tag->uid);
+	tag->driver = iso15693_driver_of(tag);
+	stray = iso15693_find_tag(&field->strays, tag->uid);
 	if (stray)
-		max66300_forget_stray(field, stray);
+		iso15693_forget_stray(field, stray);
 
-	ret = field->count < MAX66300_TAGS_MAX ? iso15693_choose_rate(tag) : -EMFILE;
+	ret = field->count < ISO15693_TAGS_MAX ? iso15693_choose_rate(tag) : -EMFILE;
 	if (!ret)
-		ret = max6624x_rf_matches(tag) ? max6624x_rf_add(tag, parent) :
-						 iso15693_plain_add(tag, parent);
+		ret = tag->driver->add(tag, parent);
 	if (ret) {
 		/* It may only have been passing. */
 		if (ret != -ENOMEDIUM)
 			dev_warn_ratelimited(parent, "cannot set up tag %016llx: %pe\n",
 					     get_unaligned_le64(tag->uid), ERR_PTR(ret));
-		max66300_keep_stray(field, tag);
+		iso15693_keep_stray(field, tag);
 		return ret;
 	}
 
@@ -105,55 +104,55 @@ static int max66300_add_tag(struct max66300 *reader, const u8 *uid)
 	return 0;
 }
 
-static void max66300_remove_tag(struct max66300_field *field, struct iso15693_tag *tag)
+static void iso15693_remove_tag(struct iso15693_field *field, struct iso15693_tag *tag)
 {
-	tag->remove(tag);
+	tag->driver->remove(tag);
 	list_del(&tag->node);
 	field->count--;
-	max66300_keep_stray(field, tag);
+	iso15693_keep_stray(field, tag);
 }
 
 /* Returns whether the tag is news to this scan and has its device. */
-static bool max66300_welcome(struct max66300 *reader, const u8 *uid)
+static bool iso15693_welcome(struct iso15693_reader *reader, const u8 *uid)
 {
-	struct iso15693_tag *tag = max66300_find_tag(&reader->field.tags, uid);
+	struct iso15693_tag *tag = iso15693_find_tag(&reader->field.tags, uid);
 	bool news;
 
 	if (tag) {
 		news = !tag->seen;
 		tag->seen = true;
 	} else {
-		news = !max66300_add_tag(reader, uid);
+		news = !iso15693_add_tag(reader, uid);
 		reader->field.again |= !news;
 	}
 	return news;
 }
 
 /* Asks for up to @limit strays, in turn. Some tags have no Reset to Ready, so it is a read. */
-static int max66300_recall_strays(struct max66300 *reader, const struct deepcover_scan *how,
+static int iso15693_recall_strays(struct iso15693_reader *reader, const struct deepcover_scan *how,
 				  unsigned int limit)
 {
-	struct max66300_field *field = &reader->field;
+	struct iso15693_field *field = &reader->field;
 	bool by_family = how->flags & DEEPCOVER_SCAN_AFI;
 	struct iso15693_tag *tag;
 	int ret = 0;
 
 	limit = min(limit, field->stray_count);
-	while (!ret && limit-- && !max66300_halted(field)) {
+	while (!ret && limit-- && !iso15693_halted(field)) {
 		tag = list_first_entry(&field->strays, struct iso15693_tag, node);
 		list_rotate_left(&field->strays);
 
 		/* Only an inventory tells a tag's family. */
 		if (by_family) {
 			mutex_lock(&reader->lock);
-			ret = max66300_reset_to_ready(reader, tag->uid);
+			ret = iso15693_reset_to_ready(reader, tag->uid);
 			mutex_unlock(&reader->lock);
 			continue;
 		}
 
 		ret = iso15693_hail(tag);
 		if (ret > 0) {
-			max66300_welcome(reader, tag->uid);
+			iso15693_welcome(reader, tag->uid);
 			ret = 0;
 		}
 	}
@@ -161,7 +160,7 @@ static int max66300_recall_strays(struct max66300 *reader, const struct deepcove
 	/* Maxim's tags need no UID for this. */
 	if (!ret && field->unnamed) {
 		mutex_lock(&reader->lock);
-		ret = max66300_reset_to_ready(reader, NULL);
+		ret = iso15693_reset_to_ready(reader, NULL);
 		mutex_unlock(&reader->lock);
 		field->unnamed = ret;
 	}
@@ -169,30 +168,31 @@ static int max66300_recall_strays(struct max66300 *reader, const struct deepcove
 }
 
 /* Takes inventories until the field has no more to give. */
-static int max66300_find_tags(struct max66300 *reader, struct deepcover_scan how)
+static int iso15693_find_tags(struct iso15693_reader *reader, struct deepcover_scan how)
 {
-	struct max66300_field *field = &reader->field;
-	struct max66300_found found;
+	struct iso15693_field *field = &reader->field;
+	struct iso15693_found found;
 	unsigned int round, i, news;
 	int ret = 0;
 
-	for (round = 0; round < MAX66300_ROUNDS && !max66300_halted(field); round++) {
+	for (round = 0; round < ISO15693_ROUNDS && !iso15693_halted(field); round++) {
 		mutex_lock(&reader->lock);
-		ret = max66300_inventory(reader, &how, &found);
+		ret = iso15693_inventory(reader, &how, &found);
 		for (i = 0; i < found.count; i++)
-			reader->in_doubt |= !!max66300_find_tag(&field->tags, found.uids[i]);
+			if (iso15693_find_tag(&field->tags, found.uids[i]))
+				iso15693_suspect_restart(reader);
 		mutex_unlock(&reader->lock);
 
 		if (!ret && how.flags & DEEPCOVER_SCAN_RESET) {
-			max66300_forget_strays(field, 0);
+			iso15693_forget_strays(field, 0);
 			field->unnamed = false;
 		}
 		field->unnamed |= found.lost;
 		field->again |= found.lost;
 		for (i = 0, news = 0; i < found.count && !READ_ONCE(field->stopped); i++)
-			news += max66300_welcome(reader, found.uids[i]);
+			news += iso15693_welcome(reader, found.uids[i]);
 
-		if (ret || (!news && found.count < MAX66300_INVENTORY_MAX))
+		if (ret || (!news && found.count < ISO15693_INVENTORY_MAX))
 			break;
 
 		how.flags &= ~DEEPCOVER_SCAN_RESET;
@@ -201,68 +201,69 @@ static int max66300_find_tags(struct max66300 *reader, struct deepcover_scan how
 	return ret;
 }
 
-static int max66300_drop_absent(struct max66300 *reader)
+static int iso15693_drop_absent(struct iso15693_reader *reader)
 {
-	struct max66300_field *field = &reader->field;
+	struct iso15693_field *field = &reader->field;
 	struct iso15693_tag *tag, *next;
 	int ret;
 
 	list_for_each_entry_safe(tag, next, &field->tags, node) {
-		if (tag->seen || max66300_halted(field))
+		if (tag->seen || iso15693_halted(field))
 			continue;
 
 		/* This asks several times. Noise, or a silent reader, shows nothing. */
 		ret = iso15693_ping(tag);
 		if (ret == -ENOMEDIUM)
-			max66300_remove_tag(field, tag);
+			iso15693_remove_tag(field, tag);
 		else if (ret && ret != -EBADMSG && ret != -EPROTO)
 			return ret;
 	}
 	return 0;
 }
 
-static int max66300_scan_field(struct max66300 *reader, struct deepcover_scan how, bool asked)
+static int iso15693_scan_field(struct iso15693_reader *reader, struct deepcover_scan how,
+			       bool asked)
 {
-	unsigned int limit = asked ? MAX66300_TAGS_MAX : MAX66300_STRAYS_POLLED;
-	struct max66300_field *field = &reader->field;
+	unsigned int limit = asked ? ISO15693_TAGS_MAX : ISO15693_STRAYS_POLLED;
+	struct iso15693_field *field = &reader->field;
 	struct iso15693_tag *tag;
 	int attempt, ret;
 
 	list_for_each_entry(tag, &field->tags, node)
 		tag->seen = false;
 
-	for (attempt = 0; attempt < MAX66300_ATTEMPTS; attempt++) {
+	for (attempt = 0; attempt < ISO15693_ATTEMPTS; attempt++) {
 		if (!field->count)
 			how.flags |= DEEPCOVER_SCAN_RESET;
 
 		field->again = false;
 		ret = how.flags & DEEPCOVER_SCAN_RESET ? 0 :
-		      max66300_recall_strays(reader, &how, limit);
+		      iso15693_recall_strays(reader, &how, limit);
 		if (!ret)
-			ret = max66300_find_tags(reader, how);
+			ret = iso15693_find_tags(reader, how);
 		if (ret ? ret != -EBADMSG : !field->again)
 			break;
 
 		how.flags &= ~DEEPCOVER_SCAN_RESET;
 		how.reset_ms = 0;
 	}
-	return ret ?: max66300_drop_absent(reader);
+	return ret ?: iso15693_drop_absent(reader);
 }
 
 /* The queue is freezable, so that no scan meets a suspended reader. */
-static void max66300_schedule(struct max66300_field *field, unsigned int ms)
+static void iso15693_schedule(struct iso15693_field *field, unsigned int ms)
 {
 	lockdep_assert_held(&field->lock);
 
-	if (!max66300_halted(field))
+	if (!iso15693_halted(field))
 		mod_delayed_work(system_freezable_power_efficient_wq, &field->work,
 				 field->asked != field->answered ? 0 : msecs_to_jiffies(ms));
 }
 
-static void max66300_field_work(struct work_struct *work)
+static void iso15693_field_work(struct work_struct *work)
 {
-	struct max66300 *reader = container_of(to_delayed_work(work), struct max66300, field.work);
-	struct max66300_field *field = &reader->field;
+	struct iso15693_field *field = container_of(work, struct iso15693_field, work.work);
+	struct iso15693_reader *reader = container_of(field, struct iso15693_reader, field);
 	struct deepcover_scan how = { };
 	unsigned long asked;
 	bool wanted;
@@ -275,7 +276,7 @@ static void max66300_field_work(struct work_struct *work)
 		how = field->request;
 	spin_unlock(&field->lock);
 
-	ret = max66300_scan_field(reader, how, wanted);
+	ret = iso15693_scan_field(reader, how, wanted);
 
 	/* A scan that has given way to a suspend starts again after it. */
 	spin_lock(&field->lock);
@@ -284,13 +285,13 @@ static void max66300_field_work(struct work_struct *work)
 		field->answered = asked;
 	}
 	if (field->interval_ms)
-		max66300_schedule(field, field->interval_ms);
+		iso15693_schedule(field, field->interval_ms);
 	spin_unlock(&field->lock);
 
 	wake_up_all(&field->finished);
 }
 
-static bool max66300_scan_over(struct max66300_field *field, unsigned long asked, int *result)
+static bool iso15693_scan_over(struct iso15693_field *field, unsigned long asked, int *result)
 {
 	bool over;
 
@@ -301,26 +302,34 @@ static bool max66300_scan_over(struct max66300_field *field, unsigned long asked
 	return over;
 }
 
-/* Devices come and go in the work, and not here inside the reader's gate. */
-int max66300_scan(struct deepcover_chip *chip, struct deepcover_scan *req)
+/**
+ * iso15693_scan() - bring the tags' devices up to date, for a reader's scan operation
+ * @reader: the reader
+ * @req: what to do; gets the number of tags
+ *
+ * Devices come and go in the work, and not here inside the reader's gate.
+ *
+ * Return: 0 or a negative error.
+ */
+int iso15693_scan(struct iso15693_reader *reader, struct deepcover_scan *req)
 {
-	struct max66300_field *field = &to_max66300(chip)->field;
+	struct iso15693_field *field = &reader->field;
 	unsigned long asked;
 	int ret;
 
 	spin_lock(&field->lock);
 	field->request = *req;
 	asked = ++field->asked;
-	max66300_schedule(field, 0);
+	iso15693_schedule(field, 0);
 	spin_unlock(&field->lock);
 
 	/* The freezer does not end a killable wait, and a task must not freeze inside the gate. */
-	while (!wait_event_killable_timeout(field->finished, max66300_scan_over(field, asked, &ret),
-					    msecs_to_jiffies(MAX66300_FREEZE_POLL_MS)))
+	while (!wait_event_killable_timeout(field->finished, iso15693_scan_over(field, asked, &ret),
+					    msecs_to_jiffies(ISO15693_FREEZE_POLL_MS)))
 		if (freezing(current))
 			return restart_syscall();
 
-	if (!max66300_scan_over(field, asked, &ret))
+	if (!iso15693_scan_over(field, asked, &ret))
 		return -EINTR;
 	if (ret < 0)
 		return ret;
@@ -328,31 +337,47 @@ int max66300_scan(struct deepcover_chip *chip, struct deepcover_scan *req)
 	req->tags = ret;
 	return 0;
 }
+EXPORT_SYMBOL_GPL(iso15693_scan);
 
-void max66300_field_set_interval(struct max66300 *reader, u32 ms)
+/**
+ * iso15693_field_set_interval() - poll the field, or stop polling
+ * @reader: the reader
+ * @ms: between scans, or 0
+ */
+void iso15693_field_set_interval(struct iso15693_reader *reader, u32 ms)
 {
-	struct max66300_field *field = &reader->field;
+	struct iso15693_field *field = &reader->field;
 
 	spin_lock(&field->lock);
 	field->interval_ms = ms;
 	if (ms)
-		max66300_schedule(field, 0);
+		iso15693_schedule(field, 0);
 	else if (field->asked == field->answered)
 		cancel_delayed_work(&field->work);
 	spin_unlock(&field->lock);
 }
+EXPORT_SYMBOL_GPL(iso15693_field_set_interval);
 
-/* Looks once, in the background, for the tags that are there. */
-void max66300_field_start(struct max66300 *reader)
+/**
+ * iso15693_field_start() - look once, in the background, for the tags that are there
+ * @reader: one whose chip is registered
+ */
+void iso15693_field_start(struct iso15693_reader *reader)
 {
 	spin_lock(&reader->field.lock);
 	WRITE_ONCE(reader->field.paused, false);
-	max66300_schedule(&reader->field, 0);
+	iso15693_schedule(&reader->field, 0);
 	spin_unlock(&reader->field.lock);
 }
+EXPORT_SYMBOL_GPL(iso15693_field_start);
 
-/* Ends the scan under way, which could outlast the freezer's patience, until the next start. */
-void max66300_field_pause(struct max66300 *reader)
+/**
+ * iso15693_field_pause() - allow no scan until the next start
+ * @reader: the reader
+ *
+ * This also ends the scan under way, which could outlast the freezer's patience.
+ */
+void iso15693_field_pause(struct iso15693_reader *reader)
 {
 	spin_lock(&reader->field.lock);
 	WRITE_ONCE(reader->field.paused, true);
@@ -360,10 +385,15 @@ void max66300_field_pause(struct max66300 *reader)
 
 	cancel_delayed_work_sync(&reader->field.work);
 }
+EXPORT_SYMBOL_GPL(iso15693_field_pause);
 
-void max66300_field_stop(struct max66300 *reader)
+/**
+ * iso15693_field_stop() - end all scans for good, and remove the tags' devices
+ * @reader: one whose chip is about to be unregistered
+ */
+void iso15693_field_stop(struct iso15693_reader *reader)
 {
-	struct max66300_field *field = &reader->field;
+	struct iso15693_field *field = &reader->field;
 	struct iso15693_tag *tag, *next;
 
 	spin_lock(&field->lock);
@@ -374,17 +404,29 @@ void max66300_field_stop(struct max66300 *reader)
 	cancel_delayed_work_sync(&field->work);
 
 	list_for_each_entry_safe(tag, next, &field->tags, node)
-		max66300_remove_tag(field, tag);
-	max66300_forget_strays(field, 0);
+		iso15693_remove_tag(field, tag);
+	iso15693_forget_strays(field, 0);
 }
+EXPORT_SYMBOL_GPL(iso15693_field_stop);
 
-void max66300_field_init(struct max66300 *reader)
+/**
+ * iso15693_reader_init() - get a reader ready for its first exchange
+ * @reader: zeroed
+ * @ops: what it offers
+ * @chip: its own, which need not be registered yet
+ */
+void iso15693_reader_init(struct iso15693_reader *reader, const struct iso15693_reader_ops *ops,
+			  struct deepcover_chip *chip)
 {
-	struct max66300_field *field = &reader->field;
+	struct iso15693_field *field = &reader->field;
 
-	INIT_DELAYED_WORK(&field->work, max66300_field_work);
+	reader->ops = ops;
+	reader->chip = chip;
+	mutex_init(&reader->lock);
+	INIT_DELAYED_WORK(&field->work, iso15693_field_work);
 	INIT_LIST_HEAD(&field->tags);
 	INIT_LIST_HEAD(&field->strays);
 	spin_lock_init(&field->lock);
 	init_waitqueue_head(&field->finished);
 }
+EXPORT_SYMBOL_GPL(iso15693_reader_init);

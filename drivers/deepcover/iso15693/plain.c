@@ -270,13 +270,13 @@ static int iso15693_read_system(struct iso15693_tag *tag, struct iso15693_info *
 
 static void iso15693_plain_remove(struct iso15693_tag *tag)
 {
-	struct iso15693_plain *plain = tag->driver;
+	struct iso15693_plain *plain = tag->priv;
 
 	deepcover_chip_unregister(&plain->chip);
 	kfree(plain);
 }
 
-int iso15693_plain_add(struct iso15693_tag *tag, struct device *parent)
+static int iso15693_plain_add(struct iso15693_tag *tag, struct device *parent)
 {
 	struct iso15693_info system = { };
 	struct iso15693_plain *plain;
@@ -312,7 +312,11 @@ int iso15693_plain_add(struct iso15693_tag *tag, struct device *parent)
 		return ret;
 	}
 
-	tag->driver = plain;
-	tag->remove = iso15693_plain_remove;
+	tag->priv = plain;
 	return 0;
 }
+
+const struct iso15693_driver iso15693_plain_driver = {
+	.add = iso15693_plain_add,
+	.remove = iso15693_plain_remove,
+};

@@ -3,7 +3,6 @@
 
 #include <linux/string.h>
 
-#include "../max66300/max66300.h"
 #include "tag.h"
 
 /* Like iso15693_run_locked(), but a silent tag gives -ENOMEDIUM, unlike a silent reader. */
@@ -17,7 +16,7 @@ static int iso15693_ask(struct iso15693_tag *tag, const struct iso15693_command 
 		.len = cmd->len,
 	};
 	u8 request[ISO15693_FRAME_MAX], response[ISO15693_FRAME_MAX];
-	struct max66300_air air = {
+	struct iso15693_exchange air = {
 		.request = request,
 		.response = response,
 		.response_max = ISO15693_OVERHEAD + cmd->data_len,
@@ -36,12 +35,13 @@ static int iso15693_ask(struct iso15693_tag *tag, const struct iso15693_command 
 			return ret;
 		air.request_len = ret;
 
-		ret = max66300_transceive(tag->reader, &air);
+		ret = tag->reader->ops->exchange(tag->reader, &air);
 		if (ret >= 0)
 			ret = iso15693_parse(response, ret);
 		if (ret != -ENOMEDIUM && ret != -EBADMSG)
 			break;
-		tag->reader->in_doubt |= ret == -ENOMEDIUM && attempt == 1;
+		if (ret == -ENOMEDIUM && attempt == 1)
+			iso15693_suspect_restart(tag->reader);
 	}
 
 	if (ret > (int)cmd->data_len || (ret >= 0 && ret < cmd->data_len && !cmd->may_be_short))
@@ -72,21 +72,27 @@ int iso15693_run(struct iso15693_tag *tag, const struct iso15693_command *cmd)
 	return ret;
 }
 
-static int iso15693_read_any(struct iso15693_tag *tag, int attempts)
+static int iso15693_read_any_locked(struct iso15693_tag *tag, int attempts)
 {
 	u8 block = 0, data[DEEPCOVER_PAGE_SIZE];
 	const struct iso15693_command cmd = {
 		.code = ISO15693_READ_BLOCK, .params = &block, .len = 1,
 		.data = data, .data_len = sizeof(data), .may_be_short = true,
 	};
-	int ret;
-
-	mutex_lock(&tag->reader->lock);
-	ret = iso15693_ask(tag, &cmd, attempts);
-	mutex_unlock(&tag->reader->lock);
+	int ret = iso15693_ask(tag, &cmd, attempts);
 
 	/* A refusal is an answer too. */
 	return ret >= 0 || ret == -EOPNOTSUPP || ret == -ERANGE || ret == -EIO ? 0 : ret;
+}
+
+static int iso15693_read_any(struct iso15693_tag *tag, int attempts)
+{
+	int ret;
+
+	mutex_lock(&tag->reader->lock);
+	ret = iso15693_read_any_locked(tag, attempts);
+	mutex_unlock(&tag->reader->lock);
+	return ret;
 }
 
 /* Returns 0 if the tag answers, -ENOMEDIUM if it never does, or why there is no telling. */
@@ -101,12 +107,15 @@ int iso15693_hail(struct iso15693_tag *tag)
 	int ret;
 
 	tag->rate = 0;
-	ret = iso15693_read_any(tag, 1);
+	mutex_lock(&tag->reader->lock);
+	ret = iso15693_read_any_locked(tag, 1);
+	/* A garbled answer counts, but not a garbled message from the reader. */
+	if (ret == -EBADMSG && !iso15693_line_garbled(tag->reader))
+		ret = 0;
+	mutex_unlock(&tag->reader->lock);
+
 	if (ret == -ENOMEDIUM)
 		return 0;
-	/* A garbled answer counts, but not a garbled message from the reader. */
-	if (ret == -EBADMSG && !READ_ONCE(tag->reader->out_of_step))
-		return 1;
 	return !ret || ret == -EPROTO ? 1 : ret;
 }
 

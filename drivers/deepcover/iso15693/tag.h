@@ -6,12 +6,12 @@
 #include <linux/deepcover.h>
 #include <linux/list.h>
 
-#include "codec.h"
+#include "reader.h"
 
 #define ISO15693_ATTEMPTS	4
 #define ISO15693_T_WRITE_US	20000	/* the standard's limit */
 
-struct max66300;
+struct iso15693_driver;
 
 /**
  * struct iso15693_tag - a tag that has a device, or is about to
@@ -22,18 +22,32 @@ struct max66300;
  * @extension: ISO15693_EXTENSION if it wants that for its blocks and their count
  * @node: in one of the field's lists
  * @seen: it has answered during this scan
- * @driver: what the function that added the tag needs to remove it
- * @remove: removes its device
+ * @driver: the driver for its kind
+ * @priv: that driver's
  */
 struct iso15693_tag {
-	struct max66300 *reader;
+	struct iso15693_reader *reader;
 	u8 uid[ISO15693_UID_SIZE];
 	u8 rate;
 	u8 option;
 	u8 extension;
 	struct list_head node;
 	bool seen;
-	void *driver;
+	const struct iso15693_driver *driver;
+	void *priv;
+};
+
+/**
+ * struct iso15693_driver - the driver for one kind of tag
+ * @node: in the table of drivers
+ * @matches: whether the tag is of that kind, by its UID
+ * @add: give the tag its device
+ * @remove: undo a successful @add
+ */
+struct iso15693_driver {
+	struct list_head node;
+	bool (*matches)(const struct iso15693_tag *tag);
+	int (*add)(struct iso15693_tag *tag, struct device *parent);
 	void (*remove)(struct iso15693_tag *tag);
 };
 
@@ -75,9 +89,11 @@ int iso15693_get_setting(struct iso15693_tag *tag, enum deepcover_setting_id id,
 int iso15693_set_setting(struct iso15693_tag *tag, enum deepcover_setting_id id, u32 value);
 int iso15693_lock_setting(struct iso15693_tag *tag, enum deepcover_setting_id id, u32 value);
 
-/* Each gives a tag its device and sets @tag->remove. */
-int iso15693_plain_add(struct iso15693_tag *tag, struct device *parent);
-int max6624x_rf_add(struct iso15693_tag *tag, struct device *parent);
-bool max6624x_rf_matches(const struct iso15693_tag *tag);
+/* driver.c */
+void iso15693_driver_register(struct iso15693_driver *driver);
+const struct iso15693_driver *iso15693_driver_of(const struct iso15693_tag *tag);
+
+/* plain.c */
+extern const struct iso15693_driver iso15693_plain_driver;
 
 #endif /* _DEEPCOVER_ISO15693_TAG_H */

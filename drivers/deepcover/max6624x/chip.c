@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A MAX66240 or MAX66242 as the core sees it, whatever the port */
 
-#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
-
-#include <linux/module.h>
+#include <linux/export.h>
+#include <linux/kernel.h>
 #include <linux/string.h>
 
 #include "max6624x.h"
@@ -106,8 +105,7 @@ int max6624x_register(struct max6624x *mx)
 	mx->chip.info.page_size = MAX6624X_PAGE_SIZE;
 	mx->chip.provable_pages = MAX6624X_PAGES;
 	mx->chip.info.secret_count = 1;
-	mx->chip.key_kinds = BIT(DEEPCOVER_KEY_SECRET) | BIT(DEEPCOVER_KEY_MASTER) |
-			     (mx->port->reader_mac ? BIT(DEEPCOVER_KEY_READER) : 0);
+	mx->chip.key_kinds |= BIT(DEEPCOVER_KEY_SECRET) | BIT(DEEPCOVER_KEY_MASTER);
 
 	ret = deepcover_chip_register(&mx->chip, mx->dev);
 	if (ret)
@@ -129,22 +127,3 @@ void max6624x_unregister(struct max6624x *mx)
 	max6624x_part_leave(mx);
 }
 EXPORT_SYMBOL_GPL(max6624x_unregister);
-
-static int __init max6624x_init(void)
-{
-	if (deepcover_mac_works())
-		return 0;
-
-	pr_err("this kernel's SHA-256 does not give the chips' MAC; please report its version\n");
-	return -ELIBBAD;
-}
-subsys_initcall(max6624x_init);
-
-/* Without this, the module could not be unloaded. */
-static void __exit max6624x_exit(void)
-{
-}
-module_exit(max6624x_exit);
-
-MODULE_DESCRIPTION("Maxim MAX66240 and MAX66242 secure authenticators");
-MODULE_LICENSE("GPL");

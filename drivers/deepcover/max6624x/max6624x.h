@@ -149,7 +149,8 @@ struct max6624x_part {
 
 /**
  * struct max6624x - a chip on one port
- * @chip: what the core sees; the port fills in the type, IDs and settings
+ * @chip: what the core sees; the port fills in the type, IDs and settings, and
+ *	whether it takes reader keys
  * @port: the way to the chip
  * @dev: for messages
  * @part: what is remembered of the chip, while it is registered

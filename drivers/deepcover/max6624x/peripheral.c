@@ -6,7 +6,6 @@
 #include <linux/module.h>
 #include <linux/slab.h>
 
-#include "../max66300/max66300.h"
 #include "rf.h"
 
 #define MAX66242_PERIPHERAL	0xa2
@@ -25,6 +24,9 @@ struct max6624x_adapter {
 	struct i2c_adapter i2c;
 	struct work_struct delete;
 };
+
+/* Deletes the adapters; unloading the module waits for it. */
+static struct workqueue_struct *max6624x_cleanup_wq;
 
 /* The quirks leave one write, one read, or a write and then a read. */
 static int max6624x_peripheral_xfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, int count)
@@ -107,7 +109,7 @@ static void max6624x_peripheral_del(struct i2c_adapter *adapter)
 	struct max6624x_adapter *own = container_of(adapter, struct max6624x_adapter, i2c);
 
 	get_device(&adapter->dev);
-	queue_work(max66300_cleanup_wq, &own->delete);
+	queue_work(max6624x_cleanup_wq, &own->delete);
 	while (device_is_registered(&adapter->dev))
 		usleep_range(1000, 2000);
 
@@ -198,4 +200,15 @@ void max6624x_peripheral_init(struct max6624x_rf *rf)
 	INIT_WORK(&rf->peripheral.work, max6624x_peripheral_work);
 	init_completion(&rf->peripheral.done);
 	mutex_init(&rf->peripheral.lock);
+}
+
+int __init max6624x_peripherals_init(void)
+{
+	max6624x_cleanup_wq = alloc_workqueue("max6624x", WQ_UNBOUND, 0);
+	return max6624x_cleanup_wq ? 0 : -ENOMEM;
+}
+
+void __exit max6624x_peripherals_exit(void)
+{
+	destroy_workqueue(max6624x_cleanup_wq);
 }

@@ -6,7 +6,6 @@
 #include <linux/string.h>
 
 #include "../compat.h"
-#include "../max66300/max66300.h"
 #include "rf.h"
 
 #define MAX6624X_GET_ROM_ID	0xa0
@@ -216,7 +215,7 @@ static int max6624x_rf_lock_secret(struct max6624x *mx, const u8 *secret)
 		ret = -EBADMSG;
 	if (!ret)
 		ret = max6624x_rf_send(tag, &lock);
-	max66300_stay_quiet(tag->reader, tag->uid);
+	iso15693_stay_quiet(tag->reader, tag->uid);
 	mutex_unlock(&tag->reader->lock);
 
 	memzero_explicit(seen, sizeof(seen));
@@ -247,9 +246,9 @@ static int max6624x_rf_write_register(struct max6624x *mx, enum max6624x_registe
 static int max6624x_rf_reader_mac(struct max6624x *mx, const struct deepcover_key *key,
 				  const void *msg, size_t len, u8 *mac)
 {
-	struct iso15693_tag *tag = to_max6624x_rf(mx)->tag;
+	struct iso15693_reader *reader = to_max6624x_rf(mx)->tag->reader;
 
-	return max66300_key_mac(tag->reader, key, &mx->chip.info, msg, len, mac);
+	return reader->ops->coprocessor->mac(reader, key, &mx->chip.info, msg, len, mac);
 }
 
 static int max6624x_rf_reader_verdict(struct max6624x *mx, const struct deepcover_key *key,
@@ -257,7 +256,7 @@ static int max6624x_rf_reader_verdict(struct max6624x *mx, const struct deepcove
 {
 	struct iso15693_tag *tag = to_max6624x_rf(mx)->tag;
 
-	return max66300_authenticate_tag(tag->reader, key->slot, tag->uid, page);
+	return tag->reader->ops->coprocessor->verdict(tag->reader, key->slot, tag->uid, page);
 }
 
 static int max6624x_rf_get_setting(struct max6624x *mx, enum deepcover_setting_id id, u32 *value)
@@ -307,7 +306,7 @@ static const struct max6624x_port max6624x_rf_port = {
 };
 
 /* The UID's top 36 bits are fixed. */
-bool max6624x_rf_matches(const struct iso15693_tag *tag)
+static bool max6624x_rf_matches(const struct iso15693_tag *tag)
 {
 	return get_unaligned_le64(tag->uid) >> 28 == 0xe02b00800;
 }
@@ -355,7 +354,7 @@ static int max6624x_rf_identify(struct max6624x_rf *rf)
 
 static void max6624x_rf_remove(struct iso15693_tag *tag)
 {
-	struct max6624x_rf *rf = tag->driver;
+	struct max6624x_rf *rf = tag->priv;
 
 	if (IS_ENABLED(CONFIG_I2C))
 		max6624x_peripheral_stop(rf);
@@ -365,7 +364,7 @@ static void max6624x_rf_remove(struct iso15693_tag *tag)
 	kfree_sensitive(rf);
 }
 
-int max6624x_rf_add(struct iso15693_tag *tag, struct device *parent)
+static int max6624x_rf_add(struct iso15693_tag *tag, struct device *parent)
 {
 	struct max6624x_rf *rf;
 	int ret;
@@ -377,14 +376,36 @@ int max6624x_rf_add(struct iso15693_tag *tag, struct device *parent)
 	rf->tag = tag;
 	rf->mx.port = &max6624x_rf_port;
 	rf->mx.dev = parent;
+	if (tag->reader->ops->coprocessor)
+		rf->mx.chip.key_kinds = BIT(DEEPCOVER_KEY_READER);
 	if (IS_ENABLED(CONFIG_I2C))
 		max6624x_peripheral_init(rf);
 
-	tag->driver = rf;
-	tag->remove = max6624x_rf_remove;
+	tag->priv = rf;
 
 	ret = max6624x_rf_identify(rf) ?: max6624x_register(&rf->mx);
 	if (ret)
 		max6624x_rf_remove(tag);
 	return ret;
+}
+
+static struct iso15693_driver max6624x_rf_driver = {
+	.matches = max6624x_rf_matches,
+	.add = max6624x_rf_add,
+	.remove = max6624x_rf_remove,
+};
+
+int __init max6624x_rf_init(void)
+{
+	int ret = IS_ENABLED(CONFIG_I2C) ? max6624x_peripherals_init() : 0;
+
+	if (!ret)
+		iso15693_driver_register(&max6624x_rf_driver);
+	return ret;
+}
+
+void __exit max6624x_rf_exit(void)
+{
+	if (IS_ENABLED(CONFIG_I2C))
+		max6624x_peripherals_exit();
 }

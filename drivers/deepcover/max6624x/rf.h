@@ -35,7 +35,13 @@ struct max6624x_rf {
 	struct max6624x_peripheral peripheral;
 };
 
+/* rf.c */
+int max6624x_rf_init(void);
+void max6624x_rf_exit(void);
+
 /* peripheral.c, which is built only with CONFIG_I2C */
+int max6624x_peripherals_init(void);
+void max6624x_peripherals_exit(void);
 void max6624x_peripheral_init(struct max6624x_rf *rf);
 int max6624x_peripheral_switch(struct max6624x_rf *rf, bool on);
 void max6624x_peripheral_stop(struct max6624x_rf *rf);

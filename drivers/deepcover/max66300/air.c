@@ -39,11 +39,6 @@
 
 /* The data sheet gives no limit for the reader's own search. */
 #define MAX66300_SEARCH_MS	4000
-#define MAX66300_SEARCH_STEPS	256
-
-/* The only kind that the reader's search supports, at the rate that is known to work */
-#define MAX66300_INVENTORY_FLAGS	(ISO15693_INVENTORY_FLAG | ISO15693_ONE_SLOT)
-#define MAX66300_INVENTORY_RESPONSE	(ISO15693_OVERHEAD + 1 + ISO15693_UID_SIZE)
 
 /*
  * General Read:  ID, response length, frame
@@ -52,9 +47,10 @@
  *
  * Returns the length of the tag's frame, or -ENOMEDIUM if no tag answered.
  */
-int max66300_transceive(struct max66300 *reader, const struct max66300_air *air)
+int max66300_transceive(struct iso15693_reader *iso, const struct iso15693_exchange *air)
 {
 	unsigned int rate = air->request[0] & ISO15693_HIGH_RATE ? 1 : 4;
+	struct max66300 *reader = max66300_of(iso);
 	unsigned int wait_us = air->delay_us;
 	u8 body[4 + ISO15693_FRAME_MAX];
 	struct max66300_message msg = {
@@ -109,51 +105,7 @@ int max66300_transceive(struct max66300 *reader, const struct max66300_air *air)
 }
 EXPORT_SYMBOL_FOR_TESTS(max66300_transceive);
 
-/* For a request whose answer, if any, is of no interest */
-static int max66300_tell(struct max66300 *reader, u8 command, const u8 *uid)
-{
-	const struct iso15693_request req = { .command = command, .uid = uid };
-	u8 request[ISO15693_FRAME_MAX], response[ISO15693_FRAME_MAX];
-	const struct max66300_air air = {
-		.request = request,
-		.request_len = iso15693_build(request, &req),
-		.response = response,
-		.response_max = ISO15693_OVERHEAD,
-	};
-	int ret = max66300_transceive(reader, &air);
-
-	return ret >= 0 || ret == -ENOMEDIUM || ret == -EBADMSG ? 0 : ret;
-}
-
-/* Lets the tag @uid, or all for NULL, answer inventories again. Their state is kept. */
-int max66300_reset_to_ready(struct max66300 *reader, const u8 *uid)
-{
-	return max66300_tell(reader, ISO15693_RESET_TO_READY, uid);
-}
-
-/* The reader has a command for this, but its form is unknown and no answer would confirm it. */
-int max66300_stay_quiet(struct max66300 *reader, const u8 *uid)
-{
-	return max66300_tell(reader, ISO15693_STAY_QUIET, uid);
-}
-
-static int max66300_build_inventory(u8 *frame, const struct deepcover_scan *how, u64 mask,
-				    unsigned int bits)
-{
-	bool afi = how->flags & DEEPCOVER_SCAN_AFI;
-	u8 params[2 + ISO15693_UID_SIZE] = { how->afi, bits };
-	const struct iso15693_request req = {
-		.flags = MAX66300_INVENTORY_FLAGS | (afi ? ISO15693_WITH_AFI : 0),
-		.command = ISO15693_INVENTORY,
-		.params = params + !afi,
-		.len = afi + 1 + DIV_ROUND_UP(bits, 8),
-	};
-
-	put_unaligned_le64(mask, params + 2);
-	return iso15693_build(frame, &req);
-}
-
-static bool max66300_has_found(const struct max66300_found *found, const u8 *uid)
+static bool max66300_has_found(const struct iso15693_found *found, const u8 *uid)
 {
 	unsigned int i;
 
@@ -163,54 +115,13 @@ static bool max66300_has_found(const struct max66300_found *found, const u8 *uid
 	return false;
 }
 
-/* A binary search of our own, with General Read. It leaves the tags as they were. */
-static int max66300_search(struct max66300 *reader, const struct deepcover_scan *how,
-			   struct max66300_found *found)
-{
-	u8 request[ISO15693_FRAME_MAX], response[ISO15693_FRAME_MAX];
-	struct max66300_air air = {
-		.request = request,
-		.response = response,
-		.response_max = MAX66300_INVENTORY_RESPONSE,
-	};
-	unsigned int step, bits = 0;
-	u64 mask = 0;
-	int ret;
-
-	for (step = 0; step < MAX66300_SEARCH_STEPS; step++) {
-		air.request_len = max66300_build_inventory(request, how, mask, bits);
-		ret = max66300_transceive(reader, &air);
-		if (ret >= 0)
-			ret = iso15693_parse_inventory(response, ret, found->uids[found->count]);
-
-		if (ret == -EBADMSG && reader->out_of_step)
-			return ret;	/* on the line, not on the air */
-		if (ret == -EBADMSG && bits < 64) {
-			bits++;		/* a collision: try the half with a 0 next */
-			continue;
-		}
-		if (!ret)
-			found->count++;
-		else if (ret != -ENOMEDIUM && ret != -EBADMSG)
-			return ret;
-
-		/* On to the next half that has not been tried */
-		while (bits && mask & BIT_ULL(bits - 1))
-			mask &= ~BIT_ULL(--bits);
-		if (!bits || found->count == MAX66300_INVENTORY_MAX)
-			break;
-		mask |= BIT_ULL(bits - 1);
-	}
-	return 0;
-}
-
 /*
  * A tag's part of an inventory response is [flags] [DSFID] UID [CRC]. Put back
  * what the reader has left out, and read it as a tag sent it.
  */
 static int max66300_parse_found(const u8 *data, size_t len, u8 *uid)
 {
-	u8 frame[MAX66300_INVENTORY_RESPONSE] = { };
+	u8 frame[ISO15693_INVENTORY_RESPONSE] = { };
 	size_t end = sizeof(frame) - ISO15693_CRC_SIZE;
 
 	if (len < ISO15693_UID_SIZE || len > sizeof(frame))
@@ -242,7 +153,7 @@ static int max66300_parse_tuned(const u8 *data, size_t len, u8 *uid, u32 *word)
 
 /* Logs the first such reply of an inventory, for whoever teaches the driver its form. */
 static void max66300_pass_over(struct max66300 *reader, const struct max66300_message *msg,
-			       struct max66300_found *found)
+			       struct iso15693_found *found)
 {
 	if (found->lost || msg->ack == MAX66300_ACK_NO_TAG)
 		return;
@@ -254,7 +165,7 @@ static void max66300_pass_over(struct max66300 *reader, const struct max66300_me
 
 /* Tags that all name the same word get their way. */
 static int max66300_collect(struct max66300 *reader, struct max66300_message *msg, bool tune,
-			    struct max66300_found *found)
+			    struct iso15693_found *found)
 {
 	u32 word = reader->afe, its = word;
 	bool agreed = true;
@@ -268,7 +179,7 @@ static int max66300_collect(struct max66300 *reader, struct max66300_message *ms
 			return -ENETDOWN;
 		}
 
-		if (msg->ack != MAX66300_ACK_OK || found->count == MAX66300_INVENTORY_MAX ||
+		if (msg->ack != MAX66300_ACK_OK || found->count == ISO15693_INVENTORY_MAX ||
 		    (tune ? max66300_parse_tuned(msg->data, msg->data_len, uid, &its) :
 			    max66300_parse_found(msg->data, msg->data_len, uid)))
 			max66300_pass_over(reader, msg, found);
@@ -277,7 +188,7 @@ static int max66300_collect(struct max66300 *reader, struct max66300_message *ms
 		else
 			agreed &= word == its;
 
-		if (i == 4 * MAX66300_INVENTORY_MAX) {
+		if (i == 4 * ISO15693_INVENTORY_MAX) {
 			reader->out_of_step = true;
 			return -EBADMSG;
 		}
@@ -298,11 +209,11 @@ static int max66300_collect(struct max66300 *reader, struct max66300_message *ms
  * that is refused can be followed by the other.
  */
 static int max66300_ask_reader(struct max66300 *reader, const struct deepcover_scan *how,
-			       struct max66300_found *found)
+			       struct iso15693_found *found)
 {
 	bool tune = how->flags & DEEPCOVER_SCAN_TUNE;
 	u8 body[1 + ISO15693_FRAME_MAX] = { tune ? MAX66300_ID_TUNE : MAX66300_ID_FIND };
-	size_t len = 1 + max66300_build_inventory(body + 1, how, 0, 0);
+	size_t len = 1 + iso15693_build_inventory(body + 1, how, 0, 0);
 	u8 data[MAX66300_BODY_MAX - 2];
 	struct max66300_message msg = {
 		.body = body, .busy_ms = MAX66300_SEARCH_MS, .once = true,
@@ -326,9 +237,9 @@ static int max66300_ask_reader(struct max66300 *reader, const struct deepcover_s
  * so after any failure the next trial has the other.
  */
 static void max66300_try_reader(struct max66300 *reader, const struct deepcover_scan *how,
-				struct max66300_found *found)
+				struct iso15693_found *found)
 {
-	struct max66300_found its = { };
+	struct iso15693_found its = { };
 	int ret = max66300_ask_reader(reader, how, &its);
 	unsigned int i, ours = found->count;
 
@@ -353,14 +264,12 @@ static void max66300_try_reader(struct max66300 *reader, const struct deepcover_
  * hide the tag. So our own search always goes first. The reader's is for tuning,
  * and a second opinion until ours has been seen to sort out a collision as well.
  */
-int max66300_inventory(struct max66300 *reader, const struct deepcover_scan *how,
-		       struct max66300_found *found)
+int max66300_inventory(struct iso15693_reader *iso, const struct deepcover_scan *how,
+		       struct iso15693_found *found)
 {
 	bool reset = how->flags & DEEPCOVER_SCAN_RESET, on_trial;
-	unsigned int i;
+	struct max66300 *reader = max66300_of(iso);
 	int ret;
-
-	memset(found, 0, sizeof(*found));
 
 	/* A reset could switch the field on against the user's wish. */
 	reader->in_doubt |= reset;
@@ -370,20 +279,17 @@ int max66300_inventory(struct max66300 *reader, const struct deepcover_scan *how
 
 	ret = reset ? max66300_reset_field(reader, how->reset_ms) : 0;
 	if (!ret)
-		ret = max66300_search(reader, how, found);
+		ret = iso15693_search(iso, how, found);
 
 	/* After a full search there may be more tags, whose UIDs we do not have. */
 	on_trial = !reader->searches_agree && reader->inventory_failures < MAX66300_ATTEMPTS;
-	if ((!ret || ret == -ENETDOWN) && found->count < MAX66300_INVENTORY_MAX &&
+	if ((!ret || ret == -ENETDOWN) && found->count < ISO15693_INVENTORY_MAX &&
 	    (on_trial || how->flags & DEEPCOVER_SCAN_TUNE)) {
 		max66300_try_reader(reader, how, found);
 		/* Then the antenna is sound, and General Read has choked on a collision. */
 		if (found->count)
 			ret = 0;
 	}
-
-	for (i = 0; !ret && i < found->count; i++)
-		ret = max66300_stay_quiet(reader, found->uids[i]);
 	return ret;
 }
 

@@ -24,10 +24,10 @@ static int max66300_dump(struct seq_file *m, u8 id)
 	size_t i;
 	int ret;
 
-	if (mutex_lock_killable(&reader->lock))
+	if (mutex_lock_killable(&reader->iso.lock))
 		return -EINTR;
 	ret = max66300_exchange(reader, &msg);
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 	if (ret || msg.ack != MAX66300_ACK_OK)
 		return ret ?: -EPROTO;
 
@@ -76,10 +76,10 @@ static int max66300_debug_mode_set(void *data, u64 mode)
 	if (mode > MAX66300_DEBUG_MODE_MAX)
 		return -EINVAL;
 
-	if (mutex_lock_killable(&reader->lock))
+	if (mutex_lock_killable(&reader->iso.lock))
 		return -EINTR;
 	ret = max66300_set_debug_mode(reader, mode);
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 	return ret;
 }
 DEFINE_DEBUGFS_ATTRIBUTE(max66300_debug_mode_fops, NULL, max66300_debug_mode_set, "%llu\n");
@@ -89,13 +89,13 @@ static int max66300_findings_show(struct seq_file *m, void *unused)
 {
 	struct max66300 *reader = m->private;
 
-	if (mutex_lock_killable(&reader->lock))
+	if (mutex_lock_killable(&reader->iso.lock))
 		return -EINTR;
 
 	seq_printf(m, "inventory: %s\n", reader->inventory_failures ? "host" :
 		   reader->with_crc ? "with-crc" : "without-crc");
 	seq_printf(m, "lost-messages: %u\n", reader->mishaps);
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 	return 0;
 }
 DEFINE_SHOW_ATTRIBUTE(max66300_findings);

@@ -46,7 +46,7 @@ static struct script *run(struct kunit *test, const struct link_case *c)
 {
 	struct script *s = kunit_kzalloc(test, sizeof(*s), GFP_KERNEL);
 	u8 request[ISO15693_FRAME_MAX], response[ISO15693_FRAME_MAX];
-	const struct max66300_air air = {
+	const struct iso15693_exchange air = {
 		.request = request,
 		.request_len = hex2bin(request, "20a22bd5e7060080002be0100191028e52", 17) ?: 17,
 		.response = response,
@@ -59,9 +59,9 @@ static struct script *run(struct kunit *test, const struct link_case *c)
 	max66300_init(&s->reader, &script_transport, NULL);
 	s->answers = c->answers;
 
-	mutex_lock(&s->reader.lock);
-	KUNIT_EXPECT_EQ(test, max66300_transceive(&s->reader, &air), c->result);
-	mutex_unlock(&s->reader.lock);
+	mutex_lock(&s->reader.iso.lock);
+	KUNIT_EXPECT_EQ(test, max66300_transceive(&s->reader.iso, &air), c->result);
+	mutex_unlock(&s->reader.iso.lock);
 	KUNIT_EXPECT_EQ(test, s->requests, c->requests);
 	return s;
 }

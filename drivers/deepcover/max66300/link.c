@@ -198,7 +198,7 @@ int max66300_exchange(struct max66300 *reader, struct max66300_message *msg)
 {
 	int attempt, ret;
 
-	lockdep_assert_held(&reader->lock);
+	lockdep_assert_held(&reader->iso.lock);
 
 	if (reader->suspended)
 		return -ESHUTDOWN;

@@ -5,15 +5,13 @@
 #include <linux/deepcover.h>
 #include <linux/kfifo.h>
 #include <linux/ktime.h>
-#include <linux/mutex.h>
 #include <linux/notifier.h>
 #include <linux/pm.h>
 #include <linux/spinlock.h>
 #include <linux/wait.h>
-#include <linux/workqueue.h>
 
 #include "../crypto/mac.h"
-#include "../iso15693/codec.h"
+#include "../iso15693/reader.h"
 #include "frame.h"
 
 #define MAX66300_PAGES		4
@@ -22,9 +20,6 @@
 #define MAX66300_ATTEMPTS	4
 
 #define MAX66300_AFE_RESERVED	GENMASK(31, 27)
-
-/* The most tags that one search reports */
-#define MAX66300_INVENTORY_MAX	8
 
 #define MAX66300_ID_CPR		0xe1
 #define MAX66300_ID_STATUS	0xfd
@@ -54,44 +49,6 @@ struct max66300_transport {
 };
 
 /**
- * struct max66300_field - the tags, which only @work adds and removes
- * @work: one scan
- * @tags: list of &struct iso15693_tag; belongs to @work
- * @count: how many
- * @strays: likewise, those that have no device but may be there, and Quiet
- * @stray_count: how many
- * @unnamed: a tag that is on neither list may be Quiet
- * @again: this pass over the field has left something undone
- * @lock: guards the rest
- * @stopped: no scan may start any more
- * @paused: nor go on, until the system has resumed
- * @interval_ms: between scans, or 0
- * @request: what the next scan is to do
- * @asked: counts the scans that users have asked for
- * @answered: @asked, as it was when the last scan began
- * @result: of that scan
- * @finished: wakes those who wait for @answered
- */
-struct max66300_field {
-	struct delayed_work work;
-	struct list_head tags;
-	unsigned int count;
-	struct list_head strays;
-	unsigned int stray_count;
-	bool unnamed;
-	bool again;
-	spinlock_t lock;	/* see above */
-	bool stopped;
-	bool paused;
-	u32 interval_ms;
-	struct deepcover_scan request;
-	unsigned long asked;
-	unsigned long answered;
-	int result;
-	wait_queue_head_t finished;
-};
-
-/**
  * struct max66300 - a reader
  * @chip: what the core sees
  * @transport: the way to it
@@ -99,15 +56,14 @@ struct max66300_field {
  * @sleep: its SLEEP pin, or NULL
  * @push_pull: the board's front end runs at 3.3 V and has no pull-ups
  * @debugfs: its directory there
- * @field: its tags
  * @pm_notifier: hears of a suspend before any task is frozen
  * @rx_lock: guards @rx and @received, and makes @rx safe to empty
  * @rx: bytes that have come in
  * @received: how many ever have
  * @rx_wait: woken when some do
  * @gone: the transport has gone; nothing more will come
- * @lock: held for each message, or run of messages that belong together; guards
- *	the rest. Never held while a device is added or removed.
+ * @iso: what the tags' drivers see. Its lock is held for each message, or run of
+ *	messages that belong together, and guards the rest.
  * @parser: finds the frames in @rx
  * @buf: a frame going out, or the body of one that came in
  * @out_of_step: an earlier request may still be answered
@@ -128,7 +84,6 @@ struct max66300 {
 	struct gpio_desc *sleep;
 	bool push_pull;
 	struct dentry *debugfs;
-	struct max66300_field field;
 	struct notifier_block pm_notifier;
 
 	spinlock_t rx_lock;	/* see above */
@@ -137,7 +92,7 @@ struct max66300 {
 	wait_queue_head_t rx_wait;
 	bool gone;
 
-	struct mutex lock;	/* see above */
+	struct iso15693_reader iso;
 	struct max66300_parser parser;
 	u8 buf[MAX66300_FRAME_MAX];
 	bool out_of_step;
@@ -153,6 +108,7 @@ struct max66300 {
 };
 
 #define to_max66300(c) container_of(c, struct max66300, chip)
+#define max66300_of(r) container_of(r, struct max66300, iso)
 
 /* reader.c, for the transports. The reader is their driver data. */
 extern const struct dev_pm_ops max66300_pm_ops;
@@ -162,9 +118,6 @@ void max66300_init(struct max66300 *reader, const struct max66300_transport *tra
 int max66300_power_up(struct max66300 *reader);
 int max66300_register(struct max66300 *reader);
 void max66300_unregister(struct max66300 *reader);
-
-/* For work that outlives its reader; unloading the module waits for it. */
-extern struct workqueue_struct *max66300_cleanup_wq;
 
 /* link.c */
 void max66300_receive(struct max66300 *reader, const u8 *bytes, size_t len);
@@ -197,49 +150,16 @@ struct max66300_message {
 	u8 ack;
 };
 
-/* From here on, a function without a note needs the caller to hold reader->lock. */
+/* From here on, a function without a note needs the caller to hold reader->iso.lock. */
 int max66300_exchange(struct max66300 *reader, struct max66300_message *msg);
 int max66300_next_response(struct max66300 *reader, struct max66300_message *msg);
 int max66300_command(struct max66300 *reader, const u8 *body, size_t len, unsigned int busy_ms,
 		     void *data, size_t data_len);
 
 /* air.c: the commands that reach the tags */
-
-/**
- * struct max66300_air - an ISO 15693 exchange; both frames have their CRC
- * @request: the request
- * @request_len: its length
- * @response: gets the response; holds ISO15693_FRAME_MAX bytes
- * @response_max: the longest that is expected
- * @delay_us: how long the tag may work beyond t1
- * @once: it must not be sent twice
- */
-struct max66300_air {
-	const u8 *request;
-	size_t request_len;
-	u8 *response;
-	size_t response_max;
-	unsigned int delay_us;
-	bool once;
-};
-
-/**
- * struct max66300_found - what one inventory found, and left Quiet
- * @uids: the tags, from our search and from the reader's
- * @count: how many
- * @lost: the reader may have made others Quiet
- */
-struct max66300_found {
-	u8 uids[2 * MAX66300_INVENTORY_MAX][ISO15693_UID_SIZE];
-	unsigned int count;
-	bool lost;
-};
-
-int max66300_transceive(struct max66300 *reader, const struct max66300_air *air);
-int max66300_inventory(struct max66300 *reader, const struct deepcover_scan *how,
-		       struct max66300_found *found);
-int max66300_stay_quiet(struct max66300 *reader, const u8 *uid);
-int max66300_reset_to_ready(struct max66300 *reader, const u8 *uid);
+int max66300_transceive(struct iso15693_reader *iso, const struct iso15693_exchange *air);
+int max66300_inventory(struct iso15693_reader *iso, const struct deepcover_scan *how,
+		       struct iso15693_found *found);
 int max66300_write_afe(struct max66300 *reader, u32 word);
 int max66300_reset_field(struct max66300 *reader, unsigned int ms);
 int max66300_switch_coil(struct max66300 *reader, bool on);
@@ -276,13 +196,10 @@ int max66300_derived_mac(struct max66300 *reader, unsigned int slot,
 int max66300_challenge_tag(struct max66300 *reader, unsigned int slot, const u8 *uid,
 			   unsigned int page);
 
-/* tags.c: these two take the lock themselves. */
-int max66300_key_mac(struct max66300 *reader, const struct deepcover_key *key,
-		     const struct deepcover_info *tag, const void *msg, size_t len, u8 *mac);
-int max66300_authenticate_tag(struct max66300 *reader, unsigned int slot, const u8 *uid,
-			      unsigned int page);
+/* tags.c */
+extern const struct iso15693_reader_ops max66300_reader_ops;
 
-/* So do the core's operations, in memory.c and secret.c, and the rest. */
+/* The core's operations, in memory.c and secret.c, take the lock themselves. */
 int max66300_read(struct deepcover_chip *chip, unsigned int offset, u8 *buf, unsigned int len);
 int max66300_write(struct deepcover_chip *chip, struct deepcover_transfer *xfer,
 		   const struct deepcover_key *key);
@@ -292,14 +209,6 @@ int max66300_protect(struct deepcover_chip *chip, const struct deepcover_protect
 int max66300_get_secret_lock(struct deepcover_chip *chip, unsigned int slot, u32 *locked);
 int max66300_set_secret(struct deepcover_chip *chip, const struct deepcover_secret *req,
 			const struct deepcover_key *key);
-
-/* field.c */
-void max66300_field_init(struct max66300 *reader);
-void max66300_field_start(struct max66300 *reader);
-void max66300_field_pause(struct max66300 *reader);
-void max66300_field_stop(struct max66300 *reader);
-void max66300_field_set_interval(struct max66300 *reader, u32 ms);
-int max66300_scan(struct deepcover_chip *chip, struct deepcover_scan *req);
 
 /* debugfs.c */
 void max66300_debugfs_add(struct max66300 *reader);

@@ -38,13 +38,13 @@ int max66300_read(struct deepcover_chip *chip, unsigned int offset, u8 *buf, uns
 	u8 status, data[MAX66300_PAGE_SIZE];
 	int ret;
 
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 	ret = max66300_read_status(reader, page, &status);
 	if (!ret && status & max66300_halves(start, len) & MAX66300_RP)
 		ret = -EACCES;
 	if (!ret)
 		ret = max66300_read_page(reader, page, data);
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 
 	if (!ret)
 		memcpy(buf, data + start, len);
@@ -158,7 +158,7 @@ int max66300_write(struct deepcover_chip *chip, struct deepcover_transfer *xfer,
 	unsigned int page;
 	int ret = 0;
 
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 
 	for (page = first; !ret && page < end; page++)
 		ret = max66300_prepare_page(reader, page, &status[page], xfer, data[page]);
@@ -169,7 +169,7 @@ int max66300_write(struct deepcover_chip *chip, struct deepcover_transfer *xfer,
 			xfer->io.done += deepcover_span(&xfer->io, page, MAX66300_PAGE_SIZE).len;
 	}
 
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 	memzero_explicit(data, sizeof(data));
 	return ret;
 }
@@ -181,9 +181,9 @@ int max66300_get_protection(struct deepcover_chip *chip, unsigned int page, u32 
 	u8 status;
 	int ret;
 
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 	ret = max66300_read_status(reader, page, &status);
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 	if (ret)
 		return ret;
 
@@ -227,7 +227,7 @@ int max66300_protect(struct deepcover_chip *chip, const struct deepcover_protect
 	if (req->length != MAX66300_PAGE_SIZE)
 		return -EINVAL;
 
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 
 	ret = max66300_read_status(reader, req->page, &status) ?:
 	      max66300_expect_page(reader, req->page, status, req->contents);
@@ -242,6 +242,6 @@ int max66300_protect(struct deepcover_chip *chip, const struct deepcover_protect
 			ret = -ECOMM;
 	}
 
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 	return ret;
 }

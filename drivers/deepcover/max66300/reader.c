@@ -19,16 +19,14 @@
 #define MAX66300_T_START_MS	20	/* after reset or sleep */
 #define MAX66300_STRAY_BYTES	2	/* what opening a port may draw from an idle line */
 
-struct workqueue_struct *max66300_cleanup_wq;
-
 static int max66300_random(struct deepcover_chip *chip, u8 *buf, unsigned int len)
 {
 	struct max66300 *reader = to_max66300(chip);
 	int ret;
 
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 	ret = max66300_read_random(reader, buf, len);
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 	return ret;
 }
 
@@ -38,14 +36,14 @@ static int max66300_get_setting(struct deepcover_chip *chip, enum deepcover_sett
 {
 	struct max66300 *reader = to_max66300(chip);
 
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 	if (id == DEEPCOVER_SETTING_POLL_INTERVAL_MS)
-		*value = reader->field.interval_ms;
+		*value = reader->iso.field.interval_ms;
 	else if (id == DEEPCOVER_SETTING_COIL)
 		*value = reader->coil;
 	else
 		*value = reader->afe;
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 	return 0;
 }
 
@@ -55,9 +53,9 @@ static int max66300_set_setting(struct deepcover_chip *chip, enum deepcover_sett
 	struct max66300 *reader = to_max66300(chip);
 	int ret = 0;
 
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 	if (id == DEEPCOVER_SETTING_POLL_INTERVAL_MS) {
-		max66300_field_set_interval(reader, value);
+		iso15693_field_set_interval(&reader->iso, value);
 	} else if (id == DEEPCOVER_SETTING_COIL) {
 		ret = max66300_switch_coil(reader, value);
 		if (!ret)
@@ -68,15 +66,20 @@ static int max66300_set_setting(struct deepcover_chip *chip, enum deepcover_sett
 		if (!ret && reader->coil)
 			ret = max66300_reset_field(reader, 0);
 	}
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 	return ret;
+}
+
+static int max66300_scan(struct deepcover_chip *chip, struct deepcover_scan *req)
+{
+	return iso15693_scan(&to_max66300(chip)->iso, req);
 }
 
 static int max66300_frame(struct deepcover_chip *chip, struct deepcover_frame *req)
 {
 	u8 request[ISO15693_FRAME_MAX], response[ISO15693_FRAME_MAX];
 	struct max66300 *reader = to_max66300(chip);
-	struct max66300_air air = {
+	struct iso15693_exchange air = {
 		.request = request,
 		.response = response,
 		.response_max = req->response_length + ISO15693_CRC_SIZE,
@@ -90,12 +93,12 @@ static int max66300_frame(struct deepcover_chip *chip, struct deepcover_frame *r
 	req->response_length = 0;
 
 	/* Silence is the right answer to Stay Quiet. */
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 	if (request[1] == ISO15693_STAY_QUIET && req->request_length == 2 + ISO15693_UID_SIZE)
-		ret = max66300_stay_quiet(reader, request + 2);
+		ret = iso15693_stay_quiet(&reader->iso, request + 2);
 	else
-		ret = max66300_transceive(reader, &air) ?: -EBADMSG;
-	mutex_unlock(&reader->lock);
+		ret = max66300_transceive(&reader->iso, &air) ?: -EBADMSG;
+	mutex_unlock(&reader->iso.lock);
 
 	if (ret <= 0)
 		return ret == -ENOMEDIUM ? -ETIMEDOUT : ret;
@@ -136,11 +139,10 @@ void max66300_init(struct max66300 *reader, const struct max66300_transport *tra
 	reader->dev = dev;
 	reader->afe = MAX66300_AFE_DEFAULT;
 	reader->coil = true;
-	mutex_init(&reader->lock);
 	spin_lock_init(&reader->rx_lock);
 	INIT_KFIFO(reader->rx);
 	init_waitqueue_head(&reader->rx_wait);
-	max66300_field_init(reader);
+	iso15693_reader_init(&reader->iso, &max66300_reader_ops, chip);
 
 	chip->ops = &max66300_ops;
 	chip->key_kinds = BIT(DEEPCOVER_KEY_SECRET) | BIT(DEEPCOVER_KEY_MASTER) |
@@ -217,10 +219,10 @@ static int max66300_greet(struct max66300 *reader)
  */
 static void max66300_rest_early(struct max66300 *reader)
 {
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 	max66300_switch_coil(reader, false);
 	reader->in_doubt = true;
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 }
 
 static int max66300_pm_notify(struct notifier_block *block, unsigned long event, void *unused)
@@ -231,14 +233,14 @@ static int max66300_pm_notify(struct notifier_block *block, unsigned long event,
 	case PM_SUSPEND_PREPARE:
 	case PM_HIBERNATION_PREPARE:
 	case PM_RESTORE_PREPARE:
-		max66300_field_pause(reader);
+		iso15693_field_pause(&reader->iso);
 		if (!reader->dev)
 			max66300_rest_early(reader);
 		break;
 	case PM_POST_SUSPEND:
 	case PM_POST_HIBERNATION:
 	case PM_POST_RESTORE:
-		max66300_field_start(reader);
+		iso15693_field_start(&reader->iso);
 		break;
 	}
 	return NOTIFY_DONE;
@@ -254,15 +256,15 @@ int max66300_register(struct max66300 *reader)
 {
 	int ret;
 
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 	ret = max66300_greet(reader) ?: max66300_configure(reader);
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 
 	if (!ret)
 		ret = deepcover_chip_register(&reader->chip, reader->dev);
 	if (!ret) {
 		max66300_debugfs_add(reader);
-		max66300_field_start(reader);
+		iso15693_field_start(&reader->iso);
 		reader->pm_notifier.notifier_call = max66300_pm_notify;
 		register_pm_notifier(&reader->pm_notifier);
 		return 0;
@@ -275,18 +277,18 @@ int max66300_register(struct max66300 *reader)
 		dev_err(reader->dev,
 			"no MAX66300 answers sensibly: check the port's speed and mode, and that no console or other device uses it\n");
 
-	max66300_field_stop(reader);
+	iso15693_field_stop(&reader->iso);
 	return ret;
 }
 EXPORT_SYMBOL_GPL(max66300_register);
 
 static void max66300_rest(struct max66300 *reader)
 {
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 	max66300_switch_coil(reader, false);
 	gpiod_set_value_cansleep(reader->sleep, 1);
 	reader->suspended = true;
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 }
 
 /**
@@ -296,7 +298,7 @@ static void max66300_rest(struct max66300 *reader)
 void max66300_unregister(struct max66300 *reader)
 {
 	unregister_pm_notifier(&reader->pm_notifier);
-	max66300_field_stop(reader);
+	iso15693_field_stop(&reader->iso);
 	debugfs_remove(reader->debugfs);
 	deepcover_chip_unregister(&reader->chip);
 	max66300_rest(reader);
@@ -315,12 +317,12 @@ static int __maybe_unused max66300_resume(struct device *dev)
 	struct max66300 *reader = dev_get_drvdata(dev);
 	int ret;
 
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 	gpiod_set_value_cansleep(reader->sleep, 0);
 	msleep(MAX66300_T_START_MS);
 	reader->suspended = false;
 	ret = max66300_configure(reader);
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 	return ret;
 }
 
@@ -329,18 +331,5 @@ const struct dev_pm_ops max66300_pm_ops = {
 };
 EXPORT_SYMBOL_GPL(max66300_pm_ops);
 
-static int __init max66300_module_init(void)
-{
-	max66300_cleanup_wq = alloc_workqueue("max66300", WQ_UNBOUND, 0);
-	return max66300_cleanup_wq ? 0 : -ENOMEM;
-}
-subsys_initcall(max66300_module_init);
-
-static void __exit max66300_module_exit(void)
-{
-	destroy_workqueue(max66300_cleanup_wq);
-}
-module_exit(max66300_module_exit);
-
-MODULE_DESCRIPTION("Maxim MAX66300 reader, and the tags in its field");
+MODULE_DESCRIPTION("Maxim MAX66300 ISO 15693 reader");
 MODULE_LICENSE("GPL");

@@ -13,9 +13,9 @@ int max66300_get_secret_lock(struct deepcover_chip *chip, unsigned int slot, u32
 	u8 status;
 	int ret;
 
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 	ret = max66300_read_status(reader, slot, &status);
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 
 	if (!ret)
 		*locked = !!(status & MAX66300_SLOT_LOCKED);
@@ -134,7 +134,7 @@ int max66300_set_secret(struct deepcover_chip *chip, const struct deepcover_secr
 	if (inside && (key->slot != req->slot || !req->flags))
 		return -EINVAL;
 
-	mutex_lock(&reader->lock);
+	mutex_lock(&reader->iso.lock);
 
 	ret = max66300_read_status(reader, req->slot, &status);
 	locked = !ret && status & MAX66300_SLOT_LOCKED;
@@ -147,6 +147,6 @@ int max66300_set_secret(struct deepcover_chip *chip, const struct deepcover_secr
 	if (!ret && !locked && req->flags & DEEPCOVER_SECRET_LOCK)
 		ret = max66300_lock(reader, req->slot);
 
-	mutex_unlock(&reader->lock);
+	mutex_unlock(&reader->iso.lock);
 	return ret;
 }
