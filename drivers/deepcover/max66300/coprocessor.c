@@ -201,8 +201,8 @@ int max66300_derive(struct max66300 *reader, unsigned int slot,
 }
 
 /* Computes with the S-Secret; @page is as above. */
-int max66300_page_mac(struct max66300 *reader, const struct deepcover_page_message *msg, int page,
-		      u8 *mac)
+static int max66300_page_mac(struct max66300 *reader, const struct deepcover_page_message *msg,
+			     int page, u8 *mac)
 {
 	return max66300_write_scratchpad(reader, msg, sizeof(*msg)) ?:
 	       max66300_ask(reader, MAX66300_PAGE_MAC, max66300_input(page), 2 * MAX66300_T_CSHA,
@@ -242,17 +242,18 @@ static bool max66300_mac_is_blank(const struct deepcover_page_message *msg, cons
  * might compute with one that anyone could guess. So start again if a message
  * was lost on the way, or if the restart fell between two and shows in the MAC.
  */
-int max66300_derived_mac(struct max66300 *reader, unsigned int slot,
-			 const struct deepcover_page_message *derivation, int page,
-			 const void *msg, size_t len, u8 *mac)
+int max66300_derived_mac(struct max66300 *reader, const struct max66300_mac_job *job, u8 *mac)
 {
-	bool of_page = len == sizeof(struct deepcover_page_message);
+	bool of_page = job->len == sizeof(struct deepcover_page_message);
+	const void *msg = job->msg;
 	unsigned int mishaps;
 	int attempt, ret;
 
 	for (attempt = 0; attempt < 4 * MAX66300_ATTEMPTS; attempt++) {
 		mishaps = reader->mishaps;
-		ret = max66300_derive(reader, slot, derivation, page, false);
+		ret = max66300_derive(reader, job->slot, job->derivation, job->page, false);
+		if (!ret && mishaps == reader->mishaps && job->twin)
+			ret = max66300_page_mac(reader, msg, job->twin_page, job->twin);
 		if (!ret && mishaps == reader->mishaps)
 			ret = of_page ? max66300_page_mac(reader, msg, MAX66300_NO_PAGE, mac) :
 					max66300_write_mac(reader, msg, mac);

@@ -175,6 +175,26 @@ int max66300_restore(struct max66300 *reader);
 
 #define MAX66300_NO_PAGE	(-1)
 
+/**
+ * struct max66300_mac_job - a MAC under a secret that the reader derives
+ * @slot: the master secret
+ * @derivation: the rest of the secret's input
+ * @page: the reader's page that stands in for its data, or MAX66300_NO_PAGE
+ * @msg: a page message or a write message
+ * @len: tells which
+ * @twin: unless NULL, gets a second MAC under the same secret
+ * @twin_page: the reader's page that stands in for the data of @msg in that one
+ */
+struct max66300_mac_job {
+	unsigned int slot;
+	const struct deepcover_page_message *derivation;
+	int page;
+	const void *msg;
+	size_t len;
+	u8 *twin;
+	unsigned int twin_page;
+};
+
 int max66300_read_identity(struct max66300 *reader);
 int max66300_manage(struct max66300 *reader);
 int max66300_read_random(struct max66300 *reader, u8 *buf, unsigned int len);
@@ -188,11 +208,7 @@ int max66300_lock_slot(struct max66300 *reader, unsigned int slot);
 int max66300_write_scratchpad(struct max66300 *reader, const void *msg, size_t len);
 int max66300_derive(struct max66300 *reader, unsigned int slot,
 		    const struct deepcover_page_message *msg, int page, bool roll);
-int max66300_page_mac(struct max66300 *reader, const struct deepcover_page_message *msg, int page,
-		      u8 *mac);
-int max66300_derived_mac(struct max66300 *reader, unsigned int slot,
-			 const struct deepcover_page_message *derivation, int page,
-			 const void *msg, size_t len, u8 *mac);
+int max66300_derived_mac(struct max66300 *reader, const struct max66300_mac_job *job, u8 *mac);
 int max66300_challenge_tag(struct max66300 *reader, unsigned int slot, const u8 *uid,
 			   unsigned int page);
 

@@ -51,45 +51,43 @@ int max66300_read(struct deepcover_chip *chip, unsigned int offset, u8 *buf, uns
 	return ret;
 }
 
-/*
- * Returns 1 if @page holds @data, and 0 if not. What cannot be read can still
- * go into a MAC, so have the reader compute one from the page and one from @data.
- */
+/* What cannot be read can still go into a MAC: compare one over @page with one over @msg. */
+static int max66300_macs_agree(struct max66300 *reader, unsigned int page,
+			       const struct deepcover_page_message *msg)
+{
+	u8 theirs[DEEPCOVER_MAC_SIZE], ours[DEEPCOVER_MAC_SIZE];
+	const struct max66300_mac_job job = {
+		.derivation = msg, .page = MAX66300_NO_PAGE, .msg = msg, .len = sizeof(*msg),
+		.twin = theirs, .twin_page = page,
+	};
+
+	return max66300_derived_mac(reader, &job, ours) ?:
+	       !crypto_memneq(theirs, ours, sizeof(ours));
+}
+
+/* Returns 1 if @page holds @data, and 0 if not. */
 static int max66300_page_holds(struct max66300 *reader, unsigned int page, u8 status,
 			       const u8 *data)
 {
-	u8 theirs[DEEPCOVER_MAC_SIZE], ours[DEEPCOVER_MAC_SIZE];
 	struct deepcover_page_message msg;
-	unsigned int mishaps, misses = 0;
-	int attempt, ret;
+	int ret;
 
 	if (!(status & MAX66300_RP))
-		return max66300_read_page(reader, page, theirs) ?:
-		       !memcmp(theirs, data, MAX66300_PAGE_SIZE);
+		return max66300_read_page(reader, page, msg.data) ?:
+		       !memcmp(msg.data, data, sizeof(msg.data));
 
 	get_random_bytes(&msg, sizeof(msg));
 	memcpy(msg.data, data, sizeof(msg.data));
 
-	/*
-	 * A reader that restarts meanwhile forgets its inputs, and between two
-	 * messages it can do so unseen. So a difference has to show twice.
-	 */
-	for (attempt = 0; attempt < 2 * MAX66300_ATTEMPTS; attempt++) {
-		mishaps = reader->mishaps;
-		ret = max66300_derive(reader, 0, &msg, MAX66300_NO_PAGE, false) ?:
-		      max66300_page_mac(reader, &msg, page, theirs) ?:
-		      max66300_page_mac(reader, &msg, MAX66300_NO_PAGE, ours);
-		if (ret || !crypto_memneq(theirs, ours, sizeof(ours)))
-			break;
-		if (mishaps == reader->mishaps && ++misses == 2)
-			break;
-		ret = -EBADMSG;
-	}
+	/* A restart between two messages can go unseen, so a difference has to show twice. */
+	ret = max66300_macs_agree(reader, page, &msg);
+	if (!ret)
+		ret = max66300_macs_agree(reader, page, &msg);
 
 	/* The scratchpad can be read. */
 	memzero_explicit(msg.data, sizeof(msg.data));
 	max66300_derive(reader, 0, &msg, MAX66300_NO_PAGE, false);
-	return ret ?: !crypto_memneq(theirs, ours, sizeof(ours));
+	return ret;
 }
 
 static int max66300_expect_page(struct max66300 *reader, unsigned int page, u8 status,

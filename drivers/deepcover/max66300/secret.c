@@ -26,7 +26,9 @@ int max66300_get_secret_lock(struct deepcover_chip *chip, unsigned int slot, u32
 static int max66300_fingerprint(struct max66300 *reader, unsigned int slot,
 				const struct deepcover_page_message *msg, u8 *mac)
 {
-	return max66300_derived_mac(reader, slot, msg, MAX66300_NO_PAGE, msg, sizeof(*msg), mac);
+	const struct max66300_mac_job job = { slot, msg, MAX66300_NO_PAGE, msg, sizeof(*msg) };
+
+	return max66300_derived_mac(reader, &job, mac);
 }
 
 /* Returns 1 if @slot holds @secret, and 0 if not. */
@@ -77,13 +79,14 @@ static int max66300_roll(struct max66300 *reader, const struct deepcover_key *ke
 	int page = key->binding_in_reader ? key->reader_page : MAX66300_NO_PAGE;
 	u8 before[DEEPCOVER_MAC_SIZE], after[DEEPCOVER_MAC_SIZE], now[DEEPCOVER_MAC_SIZE];
 	struct deepcover_page_message probe, msg;
+	const struct max66300_mac_job next = { key->slot, &msg, page, &probe, sizeof(probe) };
 	int attempt, ret;
 
 	get_random_bytes(&probe, sizeof(probe));
 	deepcover_derivation_message(&msg, key, no_id, 0);
 
 	ret = max66300_fingerprint(reader, key->slot, &probe, before) ?:
-	      max66300_derived_mac(reader, key->slot, &msg, page, &probe, sizeof(probe), now);
+	      max66300_derived_mac(reader, &next, now);
 	if (ret)
 		goto out;
 	deepcover_page_mac(now, &probe, after);

@@ -9,9 +9,12 @@
 static int max66300_key_mac(struct iso15693_reader *iso, const struct deepcover_key *key,
 			    const struct deepcover_info *tag, const void *msg, size_t len, u8 *mac)
 {
-	int page = key->binding_in_reader ? key->reader_page : MAX66300_NO_PAGE;
 	struct max66300 *reader = max66300_of(iso);
 	struct deepcover_page_message derivation;
+	const struct max66300_mac_job job = {
+		.slot = key->slot, .derivation = &derivation, .msg = msg, .len = len,
+		.page = key->binding_in_reader ? key->reader_page : MAX66300_NO_PAGE,
+	};
 	int ret;
 
 	if (!key->derived)
@@ -20,7 +23,7 @@ static int max66300_key_mac(struct iso15693_reader *iso, const struct deepcover_
 	deepcover_derivation_message(&derivation, key, tag->id, tag->manufacturer_id);
 
 	mutex_lock(&reader->iso.lock);
-	ret = max66300_derived_mac(reader, key->slot, &derivation, page, msg, len, mac);
+	ret = max66300_derived_mac(reader, &job, mac);
 	mutex_unlock(&reader->iso.lock);
 
 	memzero_explicit(&derivation, sizeof(derivation));

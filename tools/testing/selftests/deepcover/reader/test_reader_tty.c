@@ -285,3 +285,27 @@ TEST(a_restart_never_locks_a_wrong_roll)
 		EXPECT_STR(error ? "00000000" : "01000000", sim_get(reader, "protection"));
 	}
 }
+
+TEST(a_restart_never_misjudges_a_hidden_page)
+{
+	struct deepcover_protect wrong, right = {
+		.page = 2, .protection = DEEPCOVER_PROT_READ, .length = PAGE,
+	};
+
+	EXPECT_OK(attach(""));
+	EXPECT_EQ(0, max66300_scan(reader, 0));
+	memcpy(right.id, reader->id, sizeof(right.id));
+	wrong = right;
+	randomize(right.contents, PAGE);
+	sim_set_page(reader, 2, right.contents);
+	EXPECT_OK(CALL(reader, PROTECT, &right));
+
+	for (int i = 2; !restart->countdown; i++) {
+		context("before request %d, garble=%d", i / 2, i % 2);
+		restart->garble = i % 2;
+		restart->countdown = i / 2;
+		EXPECT_OK(CALL(reader, PROTECT, &right));
+		restart->countdown = i / 2;
+		EXPECT_EQ(-ESTALE, CALL(reader, PROTECT, &wrong));
+	}
+}
