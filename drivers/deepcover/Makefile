@@ -54,6 +54,7 @@ deepcover-ds28e39-test-y := ds28e39/link_test.o
 
 obj-$(call tests-of,DEEPCOVER_MAX6624X) += deepcover-max6624x-test.o
 deepcover-max6624x-test-y := crypto/mac_test.o
+deepcover-max6624x-test-$(CONFIG_DEEPCOVER_ISO15693) += iso15693/reader_test.o
 
 obj-$(call tests-of,DEEPCOVER_MAX66300) += deepcover-max66300-test.o
 deepcover-max66300-test-y := max66300/frame_test.o
