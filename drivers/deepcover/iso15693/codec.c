@@ -96,6 +96,13 @@ static int iso15693_error(u8 code)
 	}
 }
 
+/* Whether @err stands for a tag's error code, whichever */
+bool iso15693_is_refusal(int err)
+{
+	return err == -EOPNOTSUPP || err == -ERANGE || err == -EALREADY || err == -EROFS ||
+	       err == -EIO;
+}
+
 /*
  * Returns the length of the data, which starts at @frame + 1; -EBADMSG for a
  * corrupt response; or the tag's error: -EOPNOTSUPP, -ERANGE for no such block,

@@ -74,6 +74,7 @@ struct iso15693_info {
 size_t iso15693_add_crc(u8 *frame, size_t len);
 bool iso15693_crc_matches(const u8 *frame, size_t len);
 int iso15693_build(u8 *frame, const struct iso15693_request *req);
+bool iso15693_is_refusal(int err);
 int iso15693_parse(const u8 *frame, size_t len);
 int iso15693_parse_inventory(const u8 *frame, size_t len, u8 *uid);
 int iso15693_parse_info(const u8 *data, size_t len, bool wide, struct iso15693_info *info);

@@ -328,7 +328,7 @@ static int max6624x_rf_identify(struct max6624x_rf *rf)
 
 	iso15693_describe(rf->tag, info);
 	ret = iso15693_run(rf->tag, &get_id);
-	if (ret == -ETIMEDOUT || ret == -EOPNOTSUPP)
+	if (ret == -ETIMEDOUT || iso15693_is_refusal(ret))
 		ret = iso15693_run(rf->tag, &wrapped);
 	if (ret)
 		return ret;
