@@ -11,7 +11,7 @@ int main(int argc, char **argv)
 	char text[DEEPCOVER_PAGE_SIZE + 1] = "";
 	struct deepcover_device *chip = NULL;
 	struct deepcover_key *key = NULL;
-	const uint32_t pages[] = { 2 };
+	const unsigned int pages[] = { 2 };
 
 	if (argc != 3 || deepcover_key_from_file(&key, argv[2], NULL, &err) ||
 	    deepcover_open(&chip, argv[1], 0, &err) ||
