@@ -16,6 +16,9 @@ CFLAGS ?= -O2 -g
 
 packages := libcrypto libkeyutils json-c yaml-0.1 libnl-genl-3.0
 objects := $(patsubst %.c,$(O)/%.o,$(wildcard *.c))
+library := $(abspath $(O))/lib/libdeepcover.a
+make_library = $(MAKE) --no-print-directory -C ../lib/deepcover O=$(abspath $(O))/lib
+headers := $(wildcard *.h ../lib/deepcover/*.h) ../../include/uapi/linux/deepcover.h
 
 tool_cflags = -std=gnu11 -D_GNU_SOURCE -I../../include/uapi \
 	-Wall -Wextra -Wshadow -Wmissing-prototypes $(if $(filter 1,$(WERROR)),-Werror) \
@@ -23,10 +26,15 @@ tool_cflags = -std=gnu11 -D_GNU_SOURCE -I../../include/uapi \
 
 all: $(O)/deepcover
 
-$(O)/deepcover: $(objects)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell $(PKG_CONFIG) --libs $(packages)) $(LDLIBS)
+$(O)/deepcover: $(objects) $(library)
+	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ \
+		$(shell $(PKG_CONFIG) --libs $(packages)) $(LDLIBS)
 
-$(O)/%.o: %.c $(wildcard *.h) ../../include/uapi/linux/deepcover.h Makefile | prepare
+# Its own Makefile knows whether it is out of date.
+$(library): FORCE | prepare
+	+@$(make_library)
+
+$(O)/%.o: %.c $(headers) Makefile | prepare
 	$(CC) $(tool_cflags) $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
 
 prepare:
@@ -45,5 +53,6 @@ install: $(O)/deepcover
 
 clean:
 	rm -f $(O)/deepcover $(objects)
+	+@$(make_library) clean
 
-.PHONY: all prepare install clean
+.PHONY: all prepare install clean FORCE

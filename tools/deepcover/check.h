@@ -39,6 +39,6 @@ const char *w1_advice(const char *slave, int err);
 const char *w1_zero_id_advice(const char *slave, bool silent);
 
 /* check_chip.c */
-void check_chip(struct check *check, const struct device *dev, int32_t key);
+void check_chip(struct check *check, const struct deepcover_device *dev, int32_t key);
 
 #endif

@@ -9,19 +9,19 @@
 #include <sys/ioctl.h>
 
 #include "check.h"
-#include "proof.h"
 
 #define REPORT_ADVICE	"please send this report, with the part's marking, to the maintainers"
 
-static int call(const struct device *dev, unsigned long request, void *arg)
+static int call(const struct deepcover_device *dev, unsigned long request, void *arg)
 {
 	return ioctl(dev->fd, request, arg) ? errno : 0;
 }
 
 /* @action completes "cannot ...". */
-static bool succeeded(struct check *check, const struct device *dev, int err, const char *action)
+static bool succeeded(struct check *check, const struct deepcover_device *dev, int err,
+		      const char *action)
 {
-	const char *advice = driver_advice(err);
+	const char *advice = dcl_driver_advice(err);
 	char slave[PATH_MAX];
 
 	snprintf(slave, sizeof(slave), CLASS_DIR "/%s/device", dev->entry.name);
@@ -42,20 +42,15 @@ static void assume(struct check *check, bool holds, const char *assumption)
 		found(check, FINDING_PROBLEM, REPORT_ADVICE, "not so: %s", assumption);
 }
 
-static bool check_memory(struct check *check, const struct device *dev)
+static bool check_memory(struct check *check, const struct deepcover_device *dev)
 {
 	uint8_t data[DEEPCOVER_PAGE_SIZE];
 	unsigned int hidden = 0;
 
 	for (uint32_t page = 0; page < dev->info.page_count; page++) {
-		struct deepcover_protection state = { .page = page };
-		struct deepcover_io io = {
-			.data = (uintptr_t)data,
-			.offset = page * dev->info.page_size,
-			.length = dev->info.page_size,
-		};
-		int err = call(dev, DEEPCOVER_IOC_GET_PROTECTION, &state) ?:
-			  call(dev, DEEPCOVER_IOC_READ, &io);
+		uint32_t size = dev->info.page_size, protection;
+		int err = -(deepcover_get_protection(dev, page, &protection, NULL) ?:
+			    deepcover_read(dev, page * size, data, size, NULL));
 
 		if (err == EACCES)
 			hidden++;
@@ -68,7 +63,7 @@ static bool check_memory(struct check *check, const struct device *dev)
 }
 
 /* Returns whether the kernel finds the chip genuine, by @key or the bound key. */
-static bool check_verdict(struct check *check, const struct device *dev, int32_t key)
+static bool check_verdict(struct check *check, const struct deepcover_device *dev, int32_t key)
 {
 	struct deepcover_auth auth = { .key = key };
 	int err = call(dev, DEEPCOVER_IOC_AUTH, &auth);
@@ -84,7 +79,7 @@ static bool check_verdict(struct check *check, const struct device *dev, int32_t
 	return !err;
 }
 
-static void check_ds28e39(struct check *check, const struct device *dev, int32_t key)
+static void check_ds28e39(struct check *check, const struct deepcover_device *dev, int32_t key)
 {
 	struct deepcover_auth auth = { .flags = DEEPCOVER_AUTH_NO_KEY };
 	struct deepcover_entropy_test entropy = {};
@@ -97,14 +92,14 @@ static void check_ds28e39(struct check *check, const struct device *dev, int32_t
 	    !succeeded(check, dev, call(dev, DEEPCOVER_IOC_GET_PUBLIC_KEY, &again), "read the key"))
 		return;
 
-	read_attribute("/sys/module/deepcover_ds28e39/parameters", "wait_percent", percent,
-		       sizeof(percent));
+	dcl_read_attribute("/sys/module/deepcover_ds28e39/parameters", "wait_percent", percent,
+			   sizeof(percent));
 	found(check, FINDING_CONFIRMED, NULL,
 	      "the pull-up carries it through a signature, with wait_percent=%s", percent);
-	assume(check, p256_on_curve(auth.public_key) &&
+	assume(check, lib_holds(dcl_p256_check_point(auth.public_key, &lib_error)) &&
 	       !memcmp(auth.public_key, again.public_key, sizeof(again.public_key)),
 	       "the public key is X, then Y, and stays the same");
-	assume(check, ds28e39_response_valid(&auth),
+	assume(check, lib_holds(dcl_ds28e39_check_response(NULL, &auth, &lib_error)),
 	       "the layout of the signed message, and the order of r and s");
 
 	if (succeeded(check, dev, call(dev, DEEPCOVER_IOC_ENTROPY_TEST, &entropy), "test entropy"))
@@ -114,7 +109,7 @@ static void check_ds28e39(struct check *check, const struct device *dev, int32_t
 	check_verdict(check, dev, key);
 }
 
-static void check_max6624x(struct check *check, const struct device *dev, int32_t key)
+static void check_max6624x(struct check *check, const struct deepcover_device *dev, int32_t key)
 {
 	struct deepcover_auth first = { .flags = DEEPCOVER_AUTH_NO_KEY }, same, other = first;
 	int err = call(dev, DEEPCOVER_IOC_AUTH, &first);
@@ -134,7 +129,7 @@ static void check_max6624x(struct check *check, const struct device *dev, int32_
 		found(check, FINDING_CONFIRMED, NULL, "the MAC's algorithm and byte order");
 }
 
-static void check_reader(struct check *check, const struct device *dev)
+static void check_reader(struct check *check, const struct deepcover_device *dev)
 {
 	char path[PATH_MAX], text[512];
 	glob_t tags = {};
@@ -153,7 +148,7 @@ static void check_reader(struct check *check, const struct device *dev)
 	globfree(&tags);
 
 	snprintf(path, sizeof(path), "/sys/kernel/debug/%s", dev->entry.name);
-	err = read_attribute(path, "findings", text, sizeof(text));
+	err = dcl_read_attribute(path, "findings", text, sizeof(text));
 	if (err)
 		found(check, FINDING_UNKNOWN, "mount debugfs, and run this as root",
 		      "the driver's findings: %s", strerror(err));
@@ -165,7 +160,7 @@ static void check_reader(struct check *check, const struct device *dev)
 	}
 }
 
-void check_chip(struct check *check, const struct device *dev, int32_t key)
+void check_chip(struct check *check, const struct deepcover_device *dev, int32_t key)
 {
 	char path[PATH_MAX], target[PATH_MAX];
 

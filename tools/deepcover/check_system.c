@@ -94,7 +94,7 @@ void check_ecdsa(struct check *check, bool needed)
 	serial = add_key("deepcover", "(no point)", payload, strlen(payload),
 			 KEY_SPEC_PROCESS_KEYRING);
 	if (serial > 0) {
-		keyring_drop(serial);
+		dcl_keyring_drop(serial);
 		found(check, needed ? FINDING_PROBLEM : FINDING_WARNING,
 		      "build the kernel with CONFIG_CRYPTO_ECDSA, or from Linux 5.16 with CONFIG_CRYPTO_ECDH; until then use 'auth --no-key' and 'verify'",
 		      "the kernel cannot check signatures, so it cannot judge a DS28E39");
@@ -175,7 +175,7 @@ static void check_stray(struct check *check, const struct bus *bus, const char *
 		return;
 	check->subject = basename(dir);
 	has_log = last_message(check->subject, message);
-	read_attribute(dir, "modalias", alias, sizeof(alias));
+	dcl_read_attribute(dir, "modalias", alias, sizeof(alias));
 	if (!one_wire && (exists(dir, "driver") ||
 			  (!strstr(alias, bus->chip) && !strstr(message, bus->chip))))
 		return;

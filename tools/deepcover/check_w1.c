@@ -107,7 +107,7 @@ const char *w1_advice(const char *slave, int err)
 	if (err != ENOLINK && err != ETIMEDOUT && err != EBADMSG)
 		return NULL;
 
-	read_attribute(slave, "../w1_master_pullup", pullup, sizeof(pullup));
+	dcl_read_attribute(slave, "../w1_master_pullup", pullup, sizeof(pullup));
 	if (err == ENOLINK && !strcmp(pullup, "0"))
 		return "the strong pull-up is switched off; write 1 to w1_master_pullup";
 	return masters_advice(err);
@@ -118,7 +118,7 @@ const char *w1_zero_id_advice(const char *slave, bool silent)
 {
 	char searches[16];
 
-	read_attribute(slave, "../w1_master_search", searches, sizeof(searches));
+	dcl_read_attribute(slave, "../w1_master_search", searches, sizeof(searches));
 	if (!strcmp(searches, "0"))
 		return "the master has stopped searching; write -1 to its w1_master_search";
 	if (silent)

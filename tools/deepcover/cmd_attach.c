@@ -73,9 +73,10 @@ static int parse_afe(const char *text, uint32_t *word)
 	return 0;
 }
 
-static int wait_for_probe(int fd, const char *path, const uint32_t *afe, struct device *dev)
+static int wait_for_probe(int fd, const char *path, const uint32_t *afe,
+			  struct deepcover_device **dev)
 {
-	char name[sizeof(dev->entry.name)];
+	char name[sizeof((*dev)->entry.name)];
 	uint32_t number;
 
 	if (afe && ioctl(fd, DEEPCOVER_IOC_TTY_AFE, afe))
@@ -84,7 +85,7 @@ static int wait_for_probe(int fd, const char *path, const uint32_t *afe, struct 
 			    "check that the driver is as new as this tool");
 	if (!ioctl(fd, DEEPCOVER_IOC_TTY_DEVICE, &number)) {
 		snprintf(name, sizeof(name), "deepcover%u", number);
-		return device_open(dev, name, O_RDONLY);
+		return device_open(dev, name, false);
 	}
 	if (errno == EBADMSG || errno == EPROTO)
 		return fail(STATUS_FAILED,
@@ -103,7 +104,7 @@ static int wait_for_probe(int fd, const char *path, const uint32_t *afe, struct 
 }
 
 /* A hang-up removes the reader's device, which wakes poll(); the tty itself would not. */
-static int stay(const struct device *dev, const char *path, const sigset_t *caught)
+static int stay(const struct deepcover_device *dev, const char *path, const sigset_t *caught)
 {
 	struct pollfd node = { .fd = dev->fd };
 	sigset_t old;
@@ -121,7 +122,7 @@ static int attach(const struct args *args, int fd, const uint32_t *afe)
 {
 	const char *path = args->arg[0];
 	struct termios saved;
-	struct device dev;
+	struct deepcover_device *dev = NULL;
 	int discipline, ret;
 	sigset_t caught;
 
@@ -134,10 +135,10 @@ static int attach(const struct args *args, int fd, const uint32_t *afe)
 	catch_signals(&caught);
 	ret = set_up_port(fd, path, saved) ?: wait_for_probe(fd, path, afe, &dev);
 	if (!ret) {
-		print_field(args, device_json(&dev.entry), "device");
+		print_field(args, device_json(&dev->entry), "device");
 		fflush(stdout);
-		ret = stay(&dev, path, &caught);
-		device_close(&dev);
+		ret = stay(dev, path, &caught);
+		deepcover_close(dev);
 	}
 
 	/* After a hang-up both fail, and there is nothing left to restore. */

@@ -1,133 +1,90 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <errno.h>
-#include <string.h>
-#include <sys/ioctl.h>
-
 #include "tool.h"
 
-static bool wants_certificate(const struct args *args, const struct device *dev)
-{
-	return args->opt[OPT_NO_KEY] && dev->info.features & DEEPCOVER_FEATURE_PUBLIC_KEY;
-}
+/* @opts points into the two arrays. */
+struct request {
+	int page;
+	struct deepcover_proof_opts opts;
+	uint8_t challenge[DEEPCOVER_CHALLENGE_SIZE];
+	uint8_t data[DEEPCOVER_PAGE_SIZE];
+};
 
-static int build_request(const struct args *args, const struct device *dev,
-			 struct deepcover_auth *auth)
+static int check_options(const struct args *args, const struct deepcover_device *dev)
 {
 	const char *const *opt = args->opt;
-	int ret = 0;
+	uint32_t pages[2];
 
 	if (opt[OPT_KEY] && opt[OPT_NO_KEY])
 		return fail(STATUS_USAGE, "give either --key or --no-key");
 	if (opt[OPT_DATA] && !opt[OPT_PAGE])
 		return fail(STATUS_USAGE, "--data needs --page, to say which page holds it");
-	if (opt[OPT_PAGES] && !wants_certificate(args, dev))
+	if (!opt[OPT_PAGES])
+		return 0;
+	if (!opt[OPT_NO_KEY] || !(dev->info.features & DEEPCOVER_FEATURE_PUBLIC_KEY))
 		return fail(STATUS_USAGE, "--pages goes with --no-key on a DS28E39; see --page");
-
-	auth->flags = (opt[OPT_PAGE] ? DEEPCOVER_AUTH_PAGE : 0) |
-		      (opt[OPT_CHALLENGE] ? DEEPCOVER_AUTH_CHALLENGE : 0) |
-		      (opt[OPT_DATA] ? DEEPCOVER_AUTH_DATA : 0) |
-		      (opt[OPT_NO_KEY] ? DEEPCOVER_AUTH_NO_KEY : 0) |
-		      (opt[OPT_ANONYMOUS] ? DEEPCOVER_AUTH_ANONYMOUS : 0);
-	if (opt[OPT_PAGE])
-		ret = device_parse_page(dev, opt[OPT_PAGE], &auth->page);
-	if (!ret && opt[OPT_CHALLENGE])
-		ret = parse_hex("--challenge", opt[OPT_CHALLENGE], auth->challenge,
-				sizeof(auth->challenge));
-	if (!ret && opt[OPT_DATA])
-		ret = parse_hex("--data", opt[OPT_DATA], auth->data, dev->info.page_size);
-	return ret ?: keyring_find(opt[OPT_KEY], &auth->key);
+	return lib_status(dcl_parse_certificate_pages("--pages", opt[OPT_PAGES], pages,
+						      &lib_error));
 }
 
-/* Without a key, the driver does not know which pages hold the certificate. */
-static int read_certificate(const struct args *args, const struct device *dev,
-			    struct deepcover_auth *auth)
+static int build_request(const struct args *args, const struct deepcover_device *dev,
+			 struct request *request)
 {
-	uint32_t numbers[2] = { 0, 1 };
-	struct page pages[2];
-	int ret = 0;
+	struct deepcover_proof_opts *opts = &request->opts;
+	const char *const *opt = args->opt;
+	uint32_t page = 0;
+	int ret = opt[OPT_PAGE] ? device_parse_page(dev, opt[OPT_PAGE], &page) : 0;
 
-	if (args->opt[OPT_PAGES])
-		ret = parse_certificate_pages("--pages", args->opt[OPT_PAGES], numbers);
-	for (int i = 0; !ret && i < 2; i++)
-		ret = page_inspect(dev, numbers[i], &pages[i]);
-	for (int i = 0; !ret && pages[0].readable && pages[1].readable && i < 2; i++)
-		memcpy(auth->certificate + i * DEEPCOVER_PAGE_SIZE, pages[i].data,
-		       DEEPCOVER_PAGE_SIZE);
+	request->page = opt[OPT_PAGE] ? (int)page : DEEPCOVER_ANY_PAGE;
+	*opts = (struct deepcover_proof_opts){
+		.size = sizeof(*opts),
+		.flags = (opt[OPT_ANONYMOUS] ? DEEPCOVER_PROOF_ANONYMOUS : 0) |
+			 (opt[OPT_NO_KEY] ? 0 : DEEPCOVER_PROOF_KEEP_REJECTED),
+		.certificate_pages = opt[OPT_PAGES],
+	};
+	if (!ret && opt[OPT_CHALLENGE]) {
+		opts->challenge = request->challenge;
+		opts->challenge_size = sizeof(request->challenge);
+		ret = parse_hex("--challenge", opt[OPT_CHALLENGE], request->challenge,
+				opts->challenge_size);
+	}
+	if (!ret && opt[OPT_DATA]) {
+		opts->data = request->data;
+		opts->data_size = dev->info.page_size;
+		ret = parse_hex("--data", opt[OPT_DATA], request->data, opts->data_size);
+	}
 	return ret;
 }
 
-static void print_evidence(const struct args *args, const struct device *dev,
-			   const struct deepcover_auth *auth, bool genuine)
-{
-	static const uint8_t no_certificate[sizeof(auth->certificate)];
-	json_object *result = new_object();
-
-	if (args->opt[OPT_NO_KEY])
-		put_null(result, "authentic");
-	else
-		put_bool(result, "authentic", genuine);
-	put_string(result, "type", dev->entry.type);
-	put_hex(result, "id", auth->id, sizeof(auth->id));
-	put_manufacturer_id(result, auth->manufacturer_id);
-	put_number(result, "page", auth->page);
-	if (auth->response_length) {
-		put_hex(result, "data", auth->data, dev->info.page_size);
-		put_hex(result, "challenge", auth->challenge, sizeof(auth->challenge));
-		put_hex(result, "response", auth->response, auth->response_length);
-	} else {
-		/* A reader that judges by itself shows no evidence. */
-		put_null(result, "data");
-		put_null(result, "challenge");
-		put_null(result, "response");
-	}
-	put_bool(result, "anonymous", args->opt[OPT_ANONYMOUS]);
-	if (dev->info.features & DEEPCOVER_FEATURE_PUBLIC_KEY)
-		put_hex(result, "public_key", auth->public_key, sizeof(auth->public_key));
-	if (memcmp(auth->certificate, no_certificate, sizeof(no_certificate)))
-		put_hex(result, "certificate", auth->certificate, sizeof(auth->certificate));
-	print_result(args, result);
-}
-
-static const char *why_not_genuine(const struct deepcover_auth *auth)
-{
-	if (auth->verdict == DEEPCOVER_VERDICT_BAD_CERTIFICATE)
-		return "it has no certificate from this key's authority";
-	if (auth->flags & DEEPCOVER_AUTH_DATA)
-		return "its response is wrong, or the page does not hold that data";
-	return "its response to the challenge is wrong";
-}
-
-static int run_auth(const struct args *args, const struct device *dev)
+static int run_auth(const struct args *args, const struct deepcover_device *dev)
 {
 	const char *name = dev->entry.name;
-	struct deepcover_auth auth = {};
-	int err = build_request(args, dev, &auth);
-	bool genuine;
+	struct deepcover_proof *proof;
+	struct deepcover_key *key;
+	struct request request;
+	int ret;
 
-	if (err)
-		return err;
-	err = ioctl(dev->fd, DEEPCOVER_IOC_AUTH, &auth) ? errno : 0;
-	if (err == ENOKEY && !auth.key)
+	ret = check_options(args, dev) ?: build_request(args, dev, &request) ?:
+	      key_find(args->opt[OPT_KEY], &key);
+	if (ret)
+		return ret;
+	if (args->opt[OPT_NO_KEY])
+		ret = deepcover_collect_evidence(dev, request.page, &request.opts, &proof,
+						 &lib_error);
+	else
+		ret = deepcover_authenticate(dev, key, request.page, &request.opts, &proof,
+					     &lib_error);
+	if (proof)
+		print_result(args, need(json_tokener_parse(deepcover_proof_evidence(proof))));
+	deepcover_proof_free(proof);
+	deepcover_key_free(key);
+
+	if (ret == -ENOKEY && !args->opt[OPT_KEY])
 		return fail(STATUS_FAILED,
 			    "%s: no key to judge by; give --key NAME (see 'deepcover key add'), bind one in /sys/class/deepcover/%s/key, or ask for evidence only with --no-key",
 			    name, name);
-	if (err && (err != EKEYREJECTED || args->opt[OPT_NO_KEY]))
-		return fail_driver(err, "%s: cannot authenticate", name);
-	if (wants_certificate(args, dev)) {
-		int ret = read_certificate(args, dev, &auth);
-
-		if (ret)
-			return ret;
-	}
-
-	genuine = !err && auth.verdict == DEEPCOVER_VERDICT_GENUINE;
-	print_evidence(args, dev, &auth, genuine);
-	if (args->opt[OPT_NO_KEY])
+	if (!ret && args->opt[OPT_NO_KEY])
 		note("%s: evidence only; nothing has been verified", name);
-	else if (!genuine)
-		return fail(STATUS_NOT_GENUINE, "%s is NOT genuine: %s", name,
-			    why_not_genuine(&auth));
-	return 0;
+	return lib_status(ret);
 }
 
 const struct command cmd_auth = {

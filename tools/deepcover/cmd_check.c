@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -57,63 +56,62 @@ static void print_findings(json_object *findings)
 	}
 }
 
-static void check_device(struct check *check, const char *name, const struct device_entry *entry,
+static void check_device(struct check *check, const char *name, const struct deepcover_entry *entry,
 			 int32_t key)
 {
-	struct device dev;
+	struct deepcover_device *dev;
 
 	check->subject = entry->name;
-	if (device_open(&dev, name, O_RDONLY)) {
+	if (device_open(&dev, name, false)) {
 		found(check, FINDING_PROBLEM, "run this as root", "%s", last_error());
 		return;
 	}
-	check_chip(check, &dev, key);
-	device_close(&dev);
+	check_chip(check, dev, key);
+	deepcover_close(dev);
 }
 
-static void check_all(struct check *check, const char *name, const struct device_entry *entries,
-		      size_t count, int32_t key)
+static void check_all(struct check *check, const char *name, struct deepcover_entry **entries,
+		      int32_t key)
 {
 	bool ds28e39 = false;
 	struct utsname system;
 
-	for (size_t i = 0; i < count; i++)
-		ds28e39 |= !strcmp(entries[i].type, "ds28e39");
+	for (size_t i = 0; entries[i]; i++)
+		ds28e39 |= !strcmp(entries[i]->type, "ds28e39");
 
 	check->subject = "system";
 	if (!uname(&system))
 		found(check, FINDING_OK, NULL, "Linux %s on %s", system.release, system.machine);
 	check_modules(check);
 	check_ecdsa(check, ds28e39);
-	if (!count)
+	if (!*entries)
 		found(check, FINDING_PROBLEM,
 		      "check the wiring, and that the device tree has the bus and, on I2C, SPI or a UART, the chip",
 		      "no chip has a device");
 	if (!name)
 		check_buses(check);
-	for (size_t i = 0; i < count; i++)
-		check_device(check, name ?: entries[i].name, &entries[i], key);
+	for (size_t i = 0; entries[i]; i++)
+		check_device(check, name ?: entries[i]->name, entries[i], key);
 }
 
 static int run_check(const struct args *args)
 {
-	struct device_entry *entries = NULL, one;
+	struct deepcover_entry **entries = NULL, one, *only[] = { &one, NULL };
 	const char *name = args->arg[0];
 	struct check check = {};
 	json_object *report;
-	size_t count = 1;
 	int32_t key;
 	int ret;
 
-	ret = keyring_find(args->opt[OPT_KEY], &key) ?:
-	      (name ? device_find(name, &one) : device_scan(&entries, &count));
+	ret = key_find_serial(args->opt[OPT_KEY], &key) ?:
+	      (name ? device_find(name, &one) : lib_status(deepcover_list(&entries, &lib_error)));
 	if (ret)
 		return ret;
 
 	report = new_object();
 	check.findings = put_array(report, "findings");
-	check_all(&check, name, name ? &one : entries, count, key);
-	free(entries);
+	check_all(&check, name, name ? only : entries, key);
+	deepcover_list_free(entries);
 
 	put_number(report, "problems", check.problems);
 	if (args->opt[OPT_JSON]) {

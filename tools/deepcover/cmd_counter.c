@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "tool.h"
 
-static int run_counter(const struct args *args, const struct device *dev)
+static int run_counter(const struct args *args, const struct deepcover_device *dev)
 {
 	const char *from = args->opt[OPT_DECREMENT_FROM];
 	struct deepcover_counter counter = {};

@@ -7,7 +7,7 @@
 /* The sequence is a password, so it never comes from the command line. */
 static int load_sequence(const char *path, struct deepcover_disable *request)
 {
-	struct input in;
+	struct dcl_input in;
 	int ret = input_read(&in, path);
 
 	if (ret)
@@ -15,17 +15,17 @@ static int load_sequence(const char *path, struct deepcover_disable *request)
 	request->flags = DEEPCOVER_DISABLE_SEQUENCE;
 	ret = input_to_text(&in) ?: parse_hex("the release sequence", in.data, request->sequence,
 					      sizeof(request->sequence));
-	input_free(&in);
+	dcl_input_free(&in);
 	return ret;
 }
 
-static int run_disable(const struct args *args, const struct device *dev)
+static int run_disable(const struct args *args, const struct deepcover_device *dev)
 {
 	struct deepcover_disable request = {};
 	bool commit = args->opt[OPT_COMMIT];
 	int ret;
 
-	if (!device_name_is_id(args->arg[0]))
+	if (!dcl_name_is_id(args->arg[0]))
 		return fail(STATUS_USAGE,
 			    "name the chip to disable by its ID, since %s may be another chip by now; see 'deepcover list'",
 			    dev->entry.name);

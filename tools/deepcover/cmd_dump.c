@@ -3,7 +3,7 @@
 
 #include "tool.h"
 
-static int run_dump(const struct args *args, const struct device *dev)
+static int run_dump(const struct args *args, const struct deepcover_device *dev)
 {
 	json_object *result = device_json(&dev->entry), *pages = put_array(result, "pages");
 	int ret = 0;

@@ -77,7 +77,7 @@ static void print_block(const struct fob_block *block)
 	printf("%5u %-10s ", block->number, protection_of(block) ?: "none");
 	if (block->readable)
 		printf("%6u %s |%s|\n", block->write_cycles,
-		       format_hex(hex, block->data, FOB_BLOCK_SIZE),
+		       dcl_format_hex(hex, block->data, FOB_BLOCK_SIZE),
 		       format_text(text, block->data, FOB_BLOCK_SIZE));
 	else
 		puts("     - (BP4 blocks reading)");

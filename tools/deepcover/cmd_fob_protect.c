@@ -141,7 +141,7 @@ static int take_contents(const struct args *args, struct fob *fob, struct step *
 			return ret;
 	}
 
-	format_hex(hex, held, step->size);
+	dcl_format_hex(hex, held, step->size);
 	if (!step->sets_afi && !args->opt[OPT_EXPECT])
 		memcpy(step->contents, held, step->size);
 	if (!memcmp(step->contents, held, step->size))
@@ -204,7 +204,7 @@ static void print_step(const struct args *args, const struct fob *fob, const str
 		       args->opt[OPT_COMMIT] ? "Changed" : "Would change", name, old, step->code);
 	print_effect(step);
 	if (step->size)
-		printf("Contents: %s\n", format_hex(hex, step->contents, step->size));
+		printf("Contents: %s\n", dcl_format_hex(hex, step->contents, step->size));
 }
 
 static int protect(const struct args *args, struct fob *fob, void *arg)

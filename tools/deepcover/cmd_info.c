@@ -19,18 +19,18 @@ static const struct {
 	{ DEEPCOVER_FEATURE_READER, "reader" },
 };
 
-static void put_bound_key(json_object *result, const struct device *dev)
+static void put_bound_key(json_object *result, const struct deepcover_device *dev)
 {
 	char dir[64], name[4097];
 
 	snprintf(dir, sizeof(dir), CLASS_DIR "/%s", dev->entry.name);
-	if (!read_attribute(dir, "key", name, sizeof(name)) && *name)
+	if (!dcl_read_attribute(dir, "key", name, sizeof(name)) && *name)
 		put_string(result, "key", name);
 	else
 		put_null(result, "key");
 }
 
-static int run_info(const struct args *args, const struct device *dev)
+static int run_info(const struct args *args, const struct deepcover_device *dev)
 {
 	json_object *result = device_json(&dev->entry), *words;
 	struct deepcover_public_key key = {};

@@ -1,65 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "tool.h"
 
-/* Both are also in 60-deepcover.rules. */
-#define KEY_FILES	"/etc/deepcover/keys/"
-#define KEYS_ADDED	"/run/deepcover/added/"
-
-/* @path ends with a slash. */
-static int make_directories(char *path)
-{
-	for (char *slash = path; (slash = strchr(slash + 1, '/')); *slash = '/') {
-		*slash = '\0';
-		if (mkdir(path, 0755) && errno != EEXIST)
-			return -1;
-	}
-	return 0;
-}
-
-/*
- * Tells udev to leave root's key of this name alone until the next boot. The
- * key itself cannot show that: the kernel soon forgets one that has been revoked.
- */
-static void mark_added(const char *name)
-{
-	char *file, *mark;
-
-	if (asprintf(&file, KEY_FILES "%s", name) < 0 ||
-	    asprintf(&mark, KEYS_ADDED "%s/", name) < 0)
-		exit(fail(STATUS_FAILED, "%s", strerror(ENOMEM)));
-
-	if (!getuid() && !access(file, F_OK) && make_directories(mark))
-		note("cannot make %s: %s; udev may replace the key with %s", mark, strerror(errno),
-		     file);
-	free(file);
-	free(mark);
-}
-
 static int run_key_add(const struct args *args)
 {
-	char payload[PAYLOAD_SIZE];
-	int32_t serial;
-	int ret = keyfile_read(args, args->arg[1], false, payload) ?:
-		  keyring_add(args->arg[0], payload, &serial);
+	struct deepcover_key *key;
+	struct dcl_added added;
+	int ret = key_read(args, args->arg[1], false, &key) ?:
+		  lib_status(dcl_keyring_add(args->arg[0], key->payload, &added, &lib_error));
 
 	if (!ret) {
 		json_object *result = new_object();
 
-		mark_added(args->arg[0]);
-		payload[strcspn(payload, " ")] = '\0';
+		for (size_t i = 0; i < added.note_count; i++)
+			note("%s", added.notes[i].message);
+		key->payload[strcspn(key->payload, " ")] = '\0';
 		put_string(result, "name", args->arg[0]);
-		put_string(result, "kind", payload);
-		put_number(result, "serial", serial);
+		put_string(result, "kind", key->payload);
+		put_number(result, "serial", added.serial);
 		print_result(args, result);
 	}
-	explicit_bzero(payload, sizeof(payload));
+	deepcover_key_free(key);
 	return ret;
 }
 

@@ -61,7 +61,7 @@ static int make_authority(const struct args *args, json_object *result)
 	const char *path = args->arg[1], *passphrase_file = args->opt[OPT_PASSPHRASE_FILE];
 	EVP_PKEY *key = EVP_PKEY_Q_keygen(NULL, NULL, "EC", "P-256");
 	uint8_t point[DEEPCOVER_PUBLIC_KEY_SIZE];
-	struct input passphrase = {};
+	struct dcl_input passphrase = {};
 	char *public_path;
 	int ret;
 
@@ -71,7 +71,8 @@ static int make_authority(const struct args *args, json_object *result)
 		need(NULL);
 
 	ret = passphrase_file ? passphrase_read(&passphrase, passphrase_file) : 0;
-	ret = ret ?: pubkey_point(path, key, point) ?: create_pem(path, key, true, passphrase.data);
+	ret = ret ?: lib_status(dcl_pubkey_point(path, key, point, &lib_error)) ?:
+	      create_pem(path, key, true, passphrase.data);
 	if (!ret) {
 		ret = create_pem(public_path, key, false, NULL);
 		if (ret)
@@ -80,7 +81,7 @@ static int make_authority(const struct args *args, json_object *result)
 		put_hex(result, "public_key", point, sizeof(point));
 	}
 
-	input_free(&passphrase);
+	dcl_input_free(&passphrase);
 	free(public_path);
 	EVP_PKEY_free(key);
 	return ret;
@@ -95,7 +96,7 @@ static int make_secret(const char *path, bool master)
 	if (RAND_priv_bytes((uint8_t *)bytes, sizeof(bytes)) != 1)
 		return library_failed();
 	for (int i = 0; i < 3; i++)
-		format_hex(hex[i], bytes[i], SECRET_SIZE);
+		dcl_format_hex(hex[i], bytes[i], SECRET_SIZE);
 	if (master)
 		sprintf(payload, "master %s\nbinding=%s\npartial=%s\npage=0\n",
 			hex[0], hex[1], hex[2]);

@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "tool.h"
 
 static int run_list(const struct args *args)
 {
-	struct device_entry *entries;
-	size_t count;
-	int ret = device_scan(&entries, &count);
+	struct deepcover_entry **entries;
+	int ret = lib_status(deepcover_list(&entries, &lib_error));
 
 	if (ret)
 		return ret;
@@ -16,16 +14,16 @@ static int run_list(const struct args *args)
 	if (args->opt[OPT_JSON]) {
 		json_object *list = need(json_object_new_array());
 
-		for (size_t i = 0; i < count; i++)
-			append(list, device_json(&entries[i]));
+		for (size_t i = 0; entries[i]; i++)
+			append(list, device_json(entries[i]));
 		print_json(list);
 	} else {
-		for (size_t i = 0; i < count; i++)
-			device_print(&entries[i]);
-		if (!count)
+		for (size_t i = 0; entries[i]; i++)
+			device_print(entries[i]);
+		if (!*entries)
 			note("no devices; check the kernel log, and that the driver is loaded");
 	}
-	free(entries);
+	deepcover_list_free(entries);
 	return 0;
 }
 

@@ -20,7 +20,8 @@ struct plan {
 	bool unchecked;
 };
 
-static int parse_request(const struct args *args, const struct device *dev, struct plan *plan)
+static int parse_request(const struct args *args, const struct deepcover_device *dev,
+			 struct plan *plan)
 {
 	struct deepcover_protect *request = &plan->request;
 	int ret = device_parse_page(dev, args->arg[1], &request->page);
@@ -43,12 +44,12 @@ static int parse_request(const struct args *args, const struct device *dev, stru
 	if (args->opt[OPT_EXPECT])
 		ret = parse_hex(pair ? "--expect, for pages 5 and 6 together," : "--expect",
 				args->opt[OPT_EXPECT], request->contents, request->length);
-	return ret ?: keyring_find(args->opt[OPT_KEY], &request->key);
+	return ret ?: key_find_serial(args->opt[OPT_KEY], &request->key);
 }
 
 /* Fills in the request's contents, or compares them with --expect. */
-static int take_contents(const struct args *args, const struct device *dev, struct plan *plan,
-			 uint32_t index)
+static int take_contents(const struct args *args, const struct deepcover_device *dev,
+			 struct plan *plan, uint32_t index)
 {
 	uint8_t *contents = plan->request.contents + index * dev->info.page_size;
 	const struct page *page = &plan->pages[index];
@@ -69,7 +70,7 @@ static int take_contents(const struct args *args, const struct device *dev, stru
 		return fail(STATUS_FAILED,
 			    "%s: page %u holds %s, not what --expect says; nothing was changed",
 			    dev->entry.name, page->number,
-			    format_hex(hex, page->data, dev->info.page_size));
+			    dcl_format_hex(hex, page->data, dev->info.page_size));
 	}
 	return 0;
 }
@@ -83,7 +84,7 @@ static bool fits_counter(const uint8_t *data)
 }
 
 /* A MAX6624x page with "read" or "auth" takes a key, and that key must prove the contents. */
-static int check_key(const struct device *dev, const struct plan *plan)
+static int check_key(const struct deepcover_device *dev, const struct plan *plan)
 {
 	struct deepcover_auth auth = {
 		.flags = DEEPCOVER_AUTH_PAGE | DEEPCOVER_AUTH_DATA,
@@ -104,7 +105,8 @@ static int check_key(const struct device *dev, const struct plan *plan)
 }
 
 /* Finds what the driver would refuse, so that the dry run refuses it too. */
-static int check_state(const struct args *args, const struct device *dev, struct plan *plan)
+static int check_state(const struct args *args, const struct deepcover_device *dev,
+		       struct plan *plan)
 {
 	uint32_t wanted = plan->request.protection;
 	int ret = 0, err = 0;
@@ -140,7 +142,8 @@ static int check_state(const struct args *args, const struct device *dev, struct
 	return ret;
 }
 
-static void print_plan(const struct args *args, const struct device *dev, const struct plan *plan)
+static void print_plan(const struct args *args, const struct deepcover_device *dev,
+		       const struct plan *plan)
 {
 	const char *these = plan->count > 1 ? "these pages, which lock together," : "this page";
 	char words[PROTECTION_TEXT_SIZE];
@@ -163,7 +166,7 @@ static void print_plan(const struct args *args, const struct device *dev, const 
 		print_protection_effects(plan->request.protection);
 }
 
-static void print_plan_json(const struct args *args, const struct device *dev,
+static void print_plan_json(const struct args *args, const struct deepcover_device *dev,
 			    const struct plan *plan)
 {
 	json_object *result = device_json(&dev->entry), *pages;
@@ -177,7 +180,7 @@ static void print_plan_json(const struct args *args, const struct device *dev,
 	print_json(result);
 }
 
-static int run_protect(const struct args *args, const struct device *dev)
+static int run_protect(const struct args *args, const struct deepcover_device *dev)
 {
 	struct plan plan = {};
 	int ret;

@@ -71,7 +71,7 @@ static const char *result_of(const struct station *station, const struct plan *p
 	return station->args->opt[OPT_COMMIT] ? "provisioned" : "planned";
 }
 
-static json_object *make_record(const struct station *station, const struct device_entry *entry,
+static json_object *make_record(const struct station *station, const struct deepcover_entry *entry,
 				const struct plan *plan, int status)
 {
 	json_object *record = device_json(entry);
@@ -89,7 +89,7 @@ static json_object *make_record(const struct station *station, const struct devi
 	return record;
 }
 
-static void print_outcome(const struct station *station, const struct device_entry *entry,
+static void print_outcome(const struct station *station, const struct deepcover_entry *entry,
 			  const struct plan *plan, int status)
 {
 	if (station->args->opt[OPT_WATCH])
@@ -133,22 +133,25 @@ static int plan_and_run(const struct station *station, struct plan *plan)
 }
 
 /* A chip's failure goes to @station. This itself fails only if the log does. */
-static int provision(struct station *station, const struct device_entry *entry, const char *name)
+static int provision(struct station *station, const struct deepcover_entry *entry, const char *name)
 {
 	/* The kernel then holds a dry run to its word; but see plan_max66300.c. */
 	bool read_only = !station->args->opt[OPT_COMMIT] &&
 			 station->manifest.type != DEEPCOVER_TYPE_MAX66300;
 	struct plan plan = { .manifest = &station->manifest };
-	int mode = read_only ? O_RDONLY : O_RDWR, status, ret;
+	uint32_t flags = read_only ? 0 : DEEPCOVER_OPEN_WRITE;
 	json_object *record;
-	struct device dev;
+	struct deepcover_device *dev;
+	int status, ret;
 
-	status = name ? device_open(&dev, name, mode) : watch_open(&dev, entry, mode);
+	status = lib_status(name ? deepcover_open(&dev, name, flags, &lib_error) :
+				   deepcover_open_entry(&dev, entry, flags, &lib_error));
 	if (!status) {
-		entry = &dev.entry;
-		plan.dev = &dev;
+		entry = &dev->entry;
+		plan.dev = dev;
 		status = plan_and_run(station, &plan);
-		device_close(&dev);
+		/* A slow log or terminal must not keep the chip from another run. */
+		flock(dev->fd, LOCK_UN);
 	}
 	station->status = status ?: station->status;
 
@@ -161,16 +164,18 @@ static int provision(struct station *station, const struct device_entry *entry, 
 		print_outcome(station, entry, &plan, status);
 	}
 	plan_free(&plan);
+	deepcover_close(dev);
 	return ret;
 }
 
-static int on_event(void *context, enum watch_event event, const struct device_entry *entry)
+static int on_event(void *context, const struct deepcover_event *event)
 {
+	const struct deepcover_entry *entry = deepcover_event_entry(event);
 	struct station *station = context;
 
-	if (event == WATCH_REMOVED || strcmp(entry->type, station->manifest.type_name))
+	if (event_is(event, "removed") || strcmp(entry->type, station->manifest.type_name))
 		return WATCH_IGNORED;
-	if (event == WATCH_ADDED)
+	if (event_is(event, "added"))
 		return provision(station, entry, NULL);
 
 	/* It may be a part of the station itself. */
@@ -183,7 +188,7 @@ static int run_provision(const struct args *args)
 {
 	struct station station = { .args = args, .log = -1 };
 	bool watch = args->opt[OPT_WATCH];
-	struct device_entry entry;
+	struct deepcover_entry entry;
 	int ret;
 
 	if (args->count != (watch ? 1 : 2))

@@ -6,7 +6,7 @@
 
 #define MAX_BYTES	65536
 
-static int test_entropy(const struct device *dev)
+static int test_entropy(const struct deepcover_device *dev)
 {
 	struct deepcover_entropy_test test = {};
 	int ret = device_call(dev, DEEPCOVER_IOC_ENTROPY_TEST, &test, "run the entropy test");
@@ -18,7 +18,7 @@ static int test_entropy(const struct device *dev)
 	return ret;
 }
 
-static int run_random(const struct args *args, const struct device *dev)
+static int run_random(const struct args *args, const struct deepcover_device *dev)
 {
 	uint8_t bytes[MAX_BYTES];
 	json_object *result;

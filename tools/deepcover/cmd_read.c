@@ -1,25 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <errno.h>
-#include <sys/ioctl.h>
-
 #include "tool.h"
 
-static int run_read(const struct args *args, const struct device *dev)
+static int run_read(const struct args *args, const struct deepcover_device *dev)
 {
 	uint8_t data[DEEPCOVER_PAGE_SIZE];
-	struct deepcover_io io = { .data = (uintptr_t)data };
+	size_t offset, size;
 	json_object *result;
 	uint32_t page;
-	int ret = page_parse_range(args, dev, &page, &io);
+	int ret;
 
+	ret = page_parse_range(args, dev, &page, &offset, &size) ?:
+	      lib_status(deepcover_read(dev, offset, data, size, &lib_error));
 	if (ret)
 		return ret;
-	if (ioctl(dev->fd, DEEPCOVER_IOC_READ, &io))
-		return fail_driver(errno, "%s: cannot read page %u", dev->entry.name, page);
 
 	result = device_json(&dev->entry);
 	put_number(result, "page", page);
-	put_hex(result, "data", data, io.length);
+	put_hex(result, "data", data, size);
 	print_field(args, result, "data");
 	return 0;
 }

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "tool.h"
 
 /* A tag's directory lies directly in its reader's, as does the reader's own nvmem. */
-static bool is_child(const struct device *reader, const struct device_entry *entry)
+static bool is_child(const struct deepcover_device *reader, const struct deepcover_entry *entry)
 {
 	char path[sizeof(CLASS_DIR "//") + 2 * sizeof(entry->name)];
 
@@ -14,26 +13,25 @@ static bool is_child(const struct device *reader, const struct device_entry *ent
 	return *entry->uid && !access(path, F_OK);
 }
 
-static int print_tags(const struct args *args, const struct device *dev)
+static int print_tags(const struct args *args, const struct deepcover_device *dev)
 {
-	struct device_entry *entries;
+	struct deepcover_entry **entries;
 	json_object *result, *tags;
-	size_t count;
-	int ret = device_scan(&entries, &count);
+	int ret = lib_status(deepcover_list(&entries, &lib_error));
 
 	if (ret)
 		return ret;
 	result = device_json(&dev->entry);
 	tags = put_array(result, "tags");
-	for (size_t i = 0; i < count; i++) {
-		if (!is_child(dev, &entries[i]))
+	for (size_t i = 0; entries[i]; i++) {
+		if (!is_child(dev, entries[i]))
 			continue;
 		if (args->opt[OPT_JSON])
-			append(tags, device_json(&entries[i]));
+			append(tags, device_json(entries[i]));
 		else
-			device_print(&entries[i]);
+			device_print(entries[i]);
 	}
-	free(entries);
+	deepcover_list_free(entries);
 
 	if (args->opt[OPT_JSON])
 		print_json(result);
@@ -42,7 +40,7 @@ static int print_tags(const struct args *args, const struct device *dev)
 	return 0;
 }
 
-static int run_scan(const struct args *args, const struct device *dev)
+static int run_scan(const struct args *args, const struct deepcover_device *dev)
 {
 	const char *const *opt = args->opt;
 	struct deepcover_scan scan = {

@@ -7,7 +7,7 @@
 
 #include "tool.h"
 
-static int read_lock(const struct device *dev, uint32_t slot, bool *locked)
+static int read_lock(const struct deepcover_device *dev, uint32_t slot, bool *locked)
 {
 	struct deepcover_secret_lock lock = { .slot = slot };
 	int ret = device_call(dev, DEEPCOVER_IOC_GET_SECRET_LOCK, &lock, "read the secret's lock");
@@ -16,7 +16,7 @@ static int read_lock(const struct device *dev, uint32_t slot, bool *locked)
 	return ret;
 }
 
-static int show_locks(const struct args *args, const struct device *dev, uint32_t slot)
+static int show_locks(const struct args *args, const struct deepcover_device *dev, uint32_t slot)
 {
 	json_object *result = device_json(&dev->entry), *secrets = put_array(result, "secrets");
 	uint32_t end = args->opt[OPT_SLOT] ? slot + 1 : dev->info.secret_count;
@@ -46,7 +46,7 @@ static int show_locks(const struct args *args, const struct device *dev, uint32_
 static int load_temporary_key(const char *path, int32_t *serial)
 {
 	char payload[PAYLOAD_SIZE];
-	struct input in;
+	struct dcl_input in;
 	int ret;
 
 	/* This may be the secret itself, so the message does not repeat it. */
@@ -60,15 +60,16 @@ static int load_temporary_key(const char *path, int32_t *serial)
 	if (ret)
 		return ret;
 
-	ret = input_to_text(&in) ?: keyfile_parse_secret(in.data, payload) ?:
-	      keyring_add_temporary(payload, serial);
+	ret = lib_status(dcl_input_to_text(&in, &lib_error) ?:
+			 dcl_payload_parse(in.data, true, payload, &lib_error) ?:
+			 dcl_keyring_add_temporary(1, payload, serial, &lib_error));
 	explicit_bzero(payload, sizeof(payload));
-	input_free(&in);
+	dcl_input_free(&in);
 	return ret;
 }
 
 /* The usual advice for these errors is about pages. */
-static int install_failed(const struct device *dev, int err)
+static int install_failed(const struct deepcover_device *dev, int err)
 {
 	const char *why;
 
@@ -94,7 +95,7 @@ static int install_failed(const struct device *dev, int err)
 }
 
 /* Finds what can be known without a change. A reader's slot cannot be tried that way. */
-static int check_state(const struct device *dev, const struct deepcover_secret *request,
+static int check_state(const struct deepcover_device *dev, const struct deepcover_secret *request,
 		       bool *locked, bool *needed)
 {
 	struct deepcover_auth auth = { .key = request->key };
@@ -116,7 +117,7 @@ static int check_state(const struct device *dev, const struct deepcover_secret *
 	return 0;
 }
 
-static void print_plan(const struct args *args, const struct device *dev, uint32_t slot,
+static void print_plan(const struct args *args, const struct deepcover_device *dev, uint32_t slot,
 		       bool locked, bool needed)
 {
 	bool commit = args->opt[OPT_COMMIT], lock = args->opt[OPT_LOCK];
@@ -143,7 +144,7 @@ static void print_plan(const struct args *args, const struct device *dev, uint32
 		       slot, lock ? "locked for good" : "not locked");
 }
 
-static int install(const struct args *args, const struct device *dev,
+static int install(const struct args *args, const struct deepcover_device *dev,
 		   struct deepcover_secret *request)
 {
 	bool locked, needed;
@@ -160,7 +161,7 @@ static int install(const struct args *args, const struct device *dev,
 	return 0;
 }
 
-static int run_secret(const struct args *args, const struct device *dev)
+static int run_secret(const struct args *args, const struct deepcover_device *dev)
 {
 	const char *const *opt = args->opt, *path = args->arg[1];
 	struct deepcover_secret request = {
@@ -184,13 +185,13 @@ static int run_secret(const struct args *args, const struct device *dev)
 			    dev->entry.name, dev->info.secret_count);
 	memcpy(request.id, dev->info.id, sizeof(request.id));
 	if (opt[OPT_KEY])
-		return keyring_find(opt[OPT_KEY], &request.key) ?: install(args, dev, &request);
+		return key_find_serial(opt[OPT_KEY], &request.key) ?: install(args, dev, &request);
 
 	ret = load_temporary_key(path, &request.key);
 	if (ret)
 		return ret;
 	ret = install(args, dev, &request);
-	keyring_drop(request.key);
+	dcl_keyring_drop(request.key);
 	return ret;
 }
 

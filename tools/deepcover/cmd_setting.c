@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -34,12 +33,12 @@ static const struct setting {
 	[DEEPCOVER_SETTING_COIL] = { "coil", .max = 1 },
 };
 
-static bool has_setting(const struct device *dev, uint32_t id)
+static bool has_setting(const struct deepcover_device *dev, uint32_t id)
 {
 	return dev->info.settings >> id & 1;
 }
 
-static int find_setting(const struct device *dev, const char *name, uint32_t *id)
+static int find_setting(const struct deepcover_device *dev, const char *name, uint32_t *id)
 {
 	for (*id = 0; *id < ARRAY_SIZE(settings); ++*id)
 		if (!strcmp(settings[*id].name, name) && has_setting(dev, *id))
@@ -85,7 +84,8 @@ static void put_value(json_object *result, const struct deepcover_setting *reque
 	}
 }
 
-static int setting_failed(const struct device *dev, const char *verb, uint32_t id, int err)
+static int setting_failed(const struct deepcover_device *dev, const char *verb, uint32_t id,
+			  int err)
 {
 	if (err == EROFS)
 		return fail(STATUS_FAILED, "%s: %s is locked, for good", dev->entry.name,
@@ -93,7 +93,7 @@ static int setting_failed(const struct device *dev, const char *verb, uint32_t i
 	return fail_driver(err, "%s: cannot %s %s", dev->entry.name, verb, settings[id].name);
 }
 
-static int show_all(const struct args *args, const struct device *dev)
+static int show_all(const struct args *args, const struct deepcover_device *dev)
 {
 	json_object *result = args->opt[OPT_JSON] ? device_json(&dev->entry) : new_object();
 
@@ -120,7 +120,7 @@ static int show_all(const struct args *args, const struct device *dev)
 }
 
 /* Sets the value only if it differs, so that a repeat finds nothing to refuse. */
-static int set_and_lock(const struct device *dev, const struct deepcover_setting *request)
+static int set_and_lock(const struct deepcover_device *dev, const struct deepcover_setting *request)
 {
 	struct deepcover_lock_setting lock = {
 		.setting = request->setting,
@@ -136,7 +136,7 @@ static int set_and_lock(const struct device *dev, const struct deepcover_setting
 	return 0;
 }
 
-static int run_lock(const struct args *args, const struct device *dev,
+static int run_lock(const struct args *args, const struct deepcover_device *dev,
 		    const struct deepcover_setting *request)
 {
 	bool commit = args->opt[OPT_COMMIT];
@@ -165,7 +165,7 @@ static int run_lock(const struct args *args, const struct device *dev,
 	return 0;
 }
 
-static int run_one(const struct args *args, const struct device *dev)
+static int run_one(const struct args *args, const struct deepcover_device *dev)
 {
 	struct deepcover_setting request = {};
 	const char *value = args->arg[2];
@@ -194,7 +194,7 @@ static int run_one(const struct args *args, const struct device *dev)
 static int run_setting(const struct args *args)
 {
 	bool lock = args->opt[OPT_LOCK], commit = args->opt[OPT_COMMIT];
-	struct device dev;
+	struct deepcover_device *dev;
 	int ret;
 
 	if (lock && args->count < 3)
@@ -202,12 +202,11 @@ static int run_setting(const struct args *args)
 	if (commit && !lock)
 		return fail(STATUS_USAGE, "--commit goes with --lock");
 
-	ret = device_open(&dev, args->arg[0],
-			  args->count == 3 && lock == commit ? O_RDWR : O_RDONLY);
+	ret = device_open(&dev, args->arg[0], args->count == 3 && lock == commit);
 	if (ret)
 		return ret;
-	ret = args->count > 1 ? run_one(args, &dev) : show_all(args, &dev);
-	device_close(&dev);
+	ret = args->count > 1 ? run_one(args, dev) : show_all(args, dev);
+	deepcover_close(dev);
 	return ret;
 }
 

@@ -170,7 +170,7 @@ static bool w1_has_node(const struct item *item, const char *master, bool zero)
 /* Returns once the tag's reader, if it has one, has looked at its field. */
 static void scan_field(const struct item *item)
 {
-	struct device_entry reader;
+	struct deepcover_entry reader;
 	char dir[PATH_SIZE];
 
 	if (!reader_device(item, &reader))
@@ -181,16 +181,16 @@ static void scan_field(const struct item *item)
 
 static bool wait_until(bool (*done)(const struct item *item), const struct item *item, bool search)
 {
-	int64_t deadline = now_ms() + DRIVER_MS, next_search = 0;
+	int64_t deadline = dcl_now_ms() + DRIVER_MS, next_search = 0;
 
 	while (!done(item)) {
-		if (interrupted || now_ms() > deadline)
+		if (interrupted || dcl_now_ms() > deadline)
 			return false;
-		if (search && now_ms() >= next_search) {
+		if (search && dcl_now_ms() >= next_search) {
 			if (on_w1(item))
 				w1_command(item, "w1_master_search", "-1");
 			scan_field(item);
-			next_search = now_ms() + SEARCH_MS;
+			next_search = dcl_now_ms() + SEARCH_MS;
 			continue;
 		}
 		usleep(POLL_MS * 1000);
@@ -217,14 +217,14 @@ static bool was_searched(const struct item *item)
 
 static bool has_gone(const struct item *item)
 {
-	struct device_entry entry;
+	struct deepcover_entry entry;
 
 	return !device_search(is_device, item, &entry);
 }
 
 static bool is_ready(const struct item *item)
 {
-	struct device_entry entry;
+	struct deepcover_entry entry;
 
 	if (*item->reader && !device_search(is_field_device, item, &entry))
 		return false;
@@ -292,7 +292,7 @@ static int item_remove(const struct item *item)
 static int run_add(const struct args *args)
 {
 	bool wait = !args->opt[OPT_NO_WAIT];
-	struct device_entry entry = {};
+	struct deepcover_entry entry = {};
 	json_object *result;
 	struct item item;
 	int ret;
@@ -391,7 +391,7 @@ static int run_get(const struct args *args)
 	ret = item_find(args->arg[0], &item) ?: check_attribute(&item, name, false);
 	if (ret)
 		return ret;
-	err = read_attribute(item.dir, name, value, sizeof(value));
+	err = dcl_read_attribute(item.dir, name, value, sizeof(value));
 	if (err)
 		return fail(STATUS_FAILED, "cannot read %s: %s", name,
 			    err == ENODATA ? "it has not been set" : strerror(err));

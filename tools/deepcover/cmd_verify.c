@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <string.h>
-
-#include "proof.h"
+#include "tool.h"
 
 /* Fills @asked with what the options demand of the evidence. */
 static int parse_demands(const struct args *args, struct deepcover_auth *asked)
@@ -26,90 +24,64 @@ static int parse_demands(const struct args *args, struct deepcover_auth *asked)
 	return ret;
 }
 
-static int check_kind(const struct evidence *evidence, const char *payload)
+static void print_proof(const struct args *args, const struct deepcover_proof *proof)
 {
-	if (evidence->ecdsa ? payload_is(payload, "authority") || payload_is(payload, "device") :
-			      payload_is(payload, "secret") || payload_is(payload, "master"))
-		return 0;
-	return fail(STATUS_USAGE, "the evidence is from a %s, which takes a key of the kind %s",
-		    evidence->type, evidence->ecdsa ? "authority or device" : "secret or master");
-}
-
-/* NULL if the evidence is genuine */
-static const char *objection(const struct args *args, const struct deepcover_auth *asked,
-			     struct evidence *evidence, const char *payload)
-{
-	uint8_t authority[DEEPCOVER_PUBLIC_KEY_SIZE], constant[CONSTANT_SIZE] = {};
-	struct deepcover_auth *auth = &evidence->auth;
-
-	if (memcmp(auth->challenge, asked->challenge, sizeof(auth->challenge)))
-		return "it answers another challenge";
-
-	payload_hex(payload, "device ", auth->public_key, sizeof(auth->public_key));
-	payload_hex(payload, " constant=", constant, sizeof(constant));
-	if (payload_hex(payload, "authority ", authority, sizeof(authority)) &&
-	    !ds28e39_certificate_valid(auth, authority, constant))
-		return "it has no certificate from this key's authority";
-	if (evidence->ecdsa ? !ds28e39_response_valid(auth) :
-			      !max6624x_response_valid(auth, payload))
-		return "its response to the challenge is wrong";
-
-	if (args->opt[OPT_PAGE] && auth->page != asked->page)
-		return "it proves another page";
-	if (args->opt[OPT_DATA] && memcmp(auth->data, asked->data, sizeof(auth->data)))
-		return "it proves other data";
-	return NULL;
-}
-
-/* An anonymous response leaves the ID out, but a certificate or a derived secret binds it. */
-static bool proves_id(const struct deepcover_auth *auth, const char *payload)
-{
-	return !(auth->flags & DEEPCOVER_AUTH_ANONYMOUS) || payload_is(payload, "authority") ||
-	       (payload_is(payload, "master") && !payload_value(payload, " id="));
-}
-
-/* Prints only what has been proved, so that nothing else can be mistaken for it. */
-static int judge(const struct args *args, const struct deepcover_auth *asked,
-		 struct evidence *evidence, const char *payload)
-{
-	const char *reason = objection(args, asked, evidence, payload);
-	const struct deepcover_auth *auth = &evidence->auth;
 	json_object *result = new_object();
+	const uint8_t *data;
+	size_t size;
 
-	put_bool(result, "authentic", !reason);
-	if (reason) {
-		put_string(result, "reason", reason);
-		print_result(args, result);
-		return fail(STATUS_NOT_GENUINE, "the evidence is NOT genuine: %s", reason);
-	}
-
-	if (proves_id(auth, payload)) {
-		put_hex(result, "id", auth->id, sizeof(auth->id));
+	put_bool(result, "authentic", true);
+	if (deepcover_proof_id(proof)) {
+		put_string(result, "id", deepcover_proof_id(proof));
 	} else {
 		put_null(result, "id");
 		note("the evidence is anonymous, and does not prove the chip's ID");
 	}
-	put_manufacturer_id(result, auth->manufacturer_id);
-	put_number(result, "page", auth->page);
-	put_hex(result, "data", auth->data, sizeof(auth->data));
+	put_manufacturer_id(result, deepcover_proof_manufacturer_id(proof));
+	put_number(result, "page", deepcover_proof_page(proof));
+	data = deepcover_proof_data(proof, &size);
+	put_hex(result, "data", data, size);
 	print_result(args, result);
-	return 0;
+}
+
+static int judge(const struct args *args, const struct deepcover_auth *asked, struct dcl_input *in,
+		 const struct deepcover_key *key)
+{
+	int page = args->opt[OPT_PAGE] ? (int)asked->page : DEEPCOVER_ANY_PAGE;
+	struct deepcover_proof_opts opts = {
+		.size = sizeof(opts),
+		.challenge = asked->challenge,
+		.challenge_size = sizeof(asked->challenge),
+		.data = args->opt[OPT_DATA] ? asked->data : NULL,
+		.data_size = args->opt[OPT_DATA] ? sizeof(asked->data) : 0,
+	};
+	struct deepcover_proof *proof;
+	int ret = dcl_verify(in, key, page, &opts, &proof, &lib_error);
+
+	if (!ret) {
+		print_proof(args, proof);
+		deepcover_proof_free(proof);
+	} else if (ret == -EKEYREJECTED) {
+		json_object *result = new_object();
+
+		put_bool(result, "authentic", false);
+		put_string(result, "reason", dcl_reason_text(lib_error.reason));
+		print_result(args, result);
+	}
+	return lib_status(ret);
 }
 
 static int run_verify(const struct args *args)
 {
+	struct deepcover_key *key = NULL;
 	struct deepcover_auth asked = {};
-	char payload[PAYLOAD_SIZE];
-	struct evidence evidence;
-	struct input in = {};
+	struct dcl_input in = {};
 	int ret;
 
-	ret = parse_demands(args, &asked) ?:
-	      keyfile_read(args, args->opt[OPT_KEY_FILE], true, payload) ?:
-	      input_read(&in, args->arg[0]) ?: evidence_parse(&evidence, &in) ?:
-	      check_kind(&evidence, payload) ?: judge(args, &asked, &evidence, payload);
-	input_free(&in);
-	explicit_bzero(payload, sizeof(payload));
+	ret = parse_demands(args, &asked) ?: key_read(args, args->opt[OPT_KEY_FILE], true, &key) ?:
+	      input_read(&in, args->arg[0]) ?: judge(args, &asked, &in, key);
+	dcl_input_free(&in);
+	deepcover_key_free(key);
 	return ret;
 }
 

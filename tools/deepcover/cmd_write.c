@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <errno.h>
-#include <sys/ioctl.h>
-
 #include "proof.h"
 
-static int run_write(const struct args *args, const struct device *dev)
+static int run_write(const struct args *args, const struct deepcover_device *dev)
 {
 	uint8_t data[DEEPCOVER_PAGE_SIZE], old[DEEPCOVER_PAGE_SIZE];
-	struct deepcover_io io = { .data = (uintptr_t)data };
+	struct deepcover_write_opts opts = { .size = sizeof(opts) };
+	struct deepcover_key *key;
+	size_t offset, size;
 	bool confirmed;
 	uint32_t page;
 	int ret;
@@ -15,25 +14,27 @@ static int run_write(const struct args *args, const struct device *dev)
 	if (args->opt[OPT_SIGNER] && args->opt[OPT_KEY])
 		return fail(STATUS_USAGE, "give --signer for a DS28E39, or --key for a MAX6624x");
 
-	ret = page_parse_range(args, dev, &page, &io) ?:
-	      parse_hex("the page's data", args->arg[2], data, io.length) ?:
-	      keyring_find(args->opt[OPT_KEY], &io.key);
+	ret = page_parse_range(args, dev, &page, &offset, &size) ?:
+	      parse_hex("the page's data", args->arg[2], data, size);
 	if (!ret && args->opt[OPT_EXPECT]) {
-		ret = parse_hex("--expect", args->opt[OPT_EXPECT], old, io.length);
-		io.old_data = (uintptr_t)old;
+		ret = parse_hex("--expect", args->opt[OPT_EXPECT], old, size);
+		opts.old_data = old;
+		opts.old_size = size;
 	}
+	ret = ret ?: key_find(args->opt[OPT_KEY], &key);
 	if (ret)
 		return ret;
 
 	if (args->opt[OPT_SIGNER]) {
 		ret = signed_write(args, dev, page, data);
-		io.done = ret ? 0 : io.length;
-	} else if (ioctl(dev->fd, DEEPCOVER_IOC_WRITE, &io)) {
-		ret = fail_driver(errno,
-				  "%s: cannot write page %u (%u of %u bytes are known to be written)",
-				  dev->entry.name, page, io.done, io.length);
+		opts.written = ret ? 0 : size;
+		confirmed = !ret;
+	} else {
+		ret = deepcover_write(dev, key, offset, data, size, &opts, &lib_error);
+		confirmed = !ret;
+		ret = ret == -EINPROGRESS ? 0 : lib_status(ret);
 	}
-	confirmed = !ret && !(io.result & DEEPCOVER_RESULT_UNCONFIRMED);
+	deepcover_key_free(key);
 	if (!ret && !confirmed)
 		note("%s: write unconfirmed: page %u cannot be read back; see 'auth --data'",
 		     dev->entry.name, page);
@@ -42,7 +43,7 @@ static int run_write(const struct args *args, const struct device *dev)
 		json_object *result = device_json(&dev->entry);
 
 		put_number(result, "page", page);
-		put_number(result, "written", io.done);
+		put_number(result, "written", opts.written);
 		put_bool(result, "confirmed", confirmed);
 		print_json(result);
 	}

@@ -6,7 +6,7 @@
 
 #define DEPTH_MAX	16
 
-static int syntax_error(const struct input *text, const yaml_parser_t *parser)
+static int syntax_error(const struct dcl_input *text, const yaml_parser_t *parser)
 {
 	size_t line = 1;
 
@@ -25,7 +25,7 @@ static int syntax_error(const struct input *text, const yaml_parser_t *parser)
 		    "check the quotes, and indent with spaces");
 }
 
-static void start_parser(yaml_parser_t *parser, const struct input *text)
+static void start_parser(yaml_parser_t *parser, const struct dcl_input *text)
 {
 	if (!yaml_parser_initialize(parser))
 		need(NULL);
@@ -60,7 +60,7 @@ static int screen_token(yaml_token_type_t type, int *depth)
 }
 
 /* Comes before loading, whose time grows with the square of each thing refused here. */
-static int screen(const struct input *text)
+static int screen(const struct dcl_input *text)
 {
 	yaml_token_type_t type = YAML_NO_TOKEN;
 	yaml_parser_t parser;
@@ -82,7 +82,7 @@ static int screen(const struct input *text)
 	return ret;
 }
 
-static int expect_end(struct document *doc, const struct input *text, yaml_parser_t *parser)
+static int expect_end(struct document *doc, const struct dcl_input *text, yaml_parser_t *parser)
 {
 	yaml_document_t next;
 	int ret = 0;
@@ -98,7 +98,7 @@ static int expect_end(struct document *doc, const struct input *text, yaml_parse
 }
 
 /* @text comes from input_to_text(). Call document_close() even if this fails. */
-int document_open(struct document *doc, const struct input *text)
+int document_open(struct document *doc, const struct dcl_input *text)
 {
 	yaml_parser_t parser;
 	int ret = screen(text);

@@ -18,7 +18,7 @@ struct document {
 	yaml_document_t yaml;
 };
 
-int document_open(struct document *doc, const struct input *text);
+int document_open(struct document *doc, const struct dcl_input *text);
 void document_close(struct document *doc);
 yaml_node_t *document_key(struct document *doc, const yaml_node_t *map, int index);
 yaml_node_t *document_value(struct document *doc, const yaml_node_t *node, int index);

@@ -166,7 +166,7 @@ static int identify(struct fob *fob, int wait_ms)
 	if (err)
 		return fail(STATUS_FAILED, "%s: %s", adapter, cause(err));
 
-	format_hex(fob->uid_text, fob->uid, sizeof(fob->uid));
+	dcl_format_hex(fob->uid_text, fob->uid, sizeof(fob->uid));
 	if (!is_max66020(fob->uid))
 		return fail(STATUS_FAILED,
 			    "the card on %s is no MAX66020: its UID %s does not start with e02b002",
@@ -324,7 +324,7 @@ static int carry_out(struct fob *fob, const uint8_t *request, size_t size, uint3
 		if (memcmp(now, before, sizeof(now)))
 			return fail(STATUS_FAILED,
 				    "%s: block %u now holds %s, which is neither old nor new; hold the fob closer, and see 'deepcover fob dump'",
-				    fob->uid_text, block, format_hex(hex, now, sizeof(now)));
+				    fob->uid_text, block, dcl_format_hex(hex, now, sizeof(now)));
 	}
 	if (answer)
 		return report(fob, answer, "cannot change", block);

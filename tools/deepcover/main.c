@@ -193,13 +193,13 @@ static int no_command(const struct args *args)
 
 static int run_on_device(const struct command *cmd, const struct args *args, bool writes)
 {
-	struct device dev;
-	int ret = device_open(&dev, args->arg[0], writes ? O_RDWR : O_RDONLY);
+	struct deepcover_device *dev;
+	int ret = device_open(&dev, args->arg[0], writes);
 
 	if (ret)
 		return ret;
-	ret = cmd->run_device(args, &dev);
-	device_close(&dev);
+	ret = cmd->run_device(args, dev);
+	deepcover_close(dev);
 	return ret;
 }
 

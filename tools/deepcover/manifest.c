@@ -368,7 +368,7 @@ static int parse_root(struct parser *p)
 	return ret ?: check_whole(p);
 }
 
-int manifest_parse(struct manifest *manifest, struct input *in)
+int manifest_parse(struct manifest *manifest, struct dcl_input *in)
 {
 	struct parser p = { .manifest = manifest };
 	int ret = input_to_text(in);

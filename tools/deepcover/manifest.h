@@ -82,7 +82,7 @@ struct manifest {
 /* Call manifest_free() after either, even if it fails. */
 
 /* manifest.c: touches neither files nor devices */
-int manifest_parse(struct manifest *manifest, struct input *in);
+int manifest_parse(struct manifest *manifest, struct dcl_input *in);
 
 /* manifest_load.c: also reads the files that the manifest names */
 int manifest_load(struct manifest *manifest, const char *path, const char *passphrase_file);

@@ -34,7 +34,7 @@ static int load_page(struct loader *loader, struct manifest_page *page)
 {
 	size_t start = page->content == CONTENT_COUNTER ? DS28E39_COUNTER_SIZE : 0;
 	size_t room = sizeof(page->data) - start;
-	struct input in;
+	struct dcl_input in;
 	int ret = input_read(&in, resolve(loader, &page->file));
 
 	if (ret)
@@ -44,54 +44,56 @@ static int load_page(struct loader *loader, struct manifest_page *page)
 			   in.name, in.size, room);
 	else
 		memcpy(page->data + start, in.data, in.size);
-	input_free(&in);
+	dcl_input_free(&in);
 	return ret;
 }
 
 static int load_write_authority(struct loader *loader, struct manifest *manifest)
 {
 	uint8_t point[DEEPCOVER_PUBLIC_KEY_SIZE];
-	struct input in;
+	struct dcl_input in;
 	bool found;
 	int ret = input_read(&in, resolve(loader, &manifest->write_authority));
 
 	if (ret)
 		return ret;
-	ret = pubkey_decode(&in, point, &found);
+	ret = lib_status(dcl_pubkey_decode(&in, point, &found, &lib_error));
 	if (!ret && !found)
 		ret = fail(STATUS_USAGE, "%s is not a public key in PEM or DER", in.name);
 	for (int i = 0; !ret && i < 2; i++)
 		memcpy(manifest->pages[DS28E39_AUTHORITY_PAGE + i].data,
 		       point + i * DEEPCOVER_PAGE_SIZE, DEEPCOVER_PAGE_SIZE);
-	input_free(&in);
+	dcl_input_free(&in);
 	return ret;
 }
 
-static int load_secret(struct loader *loader, struct manifest_secret *secret)
+static int load_secret(struct loader *loader, struct manifest_secret *secret, unsigned int slot)
 {
 	static const struct args no_options;
-	char payload[PAYLOAD_SIZE];
-	int ret = keyfile_read(&no_options, resolve(loader, &secret->key), true, payload);
+	struct deepcover_key *key;
+	int ret = key_read(&no_options, resolve(loader, &secret->key), true, &key);
 
-	if (!ret && !payload_is(payload, "secret") && !payload_is(payload, "master"))
+	if (!ret && !dcl_payload_is(key->payload, "secret") && !dcl_payload_is(key->payload,
+									       "master"))
 		ret = fail(STATUS_USAGE,
 			   "%s must hold a 'secret' or 'master' key; see 'deepcover keygen -h'",
 			   loader->path);
-	ret = ret ?: keyring_add_temporary(payload, &secret->serial);
-	explicit_bzero(payload, sizeof(payload));
+	ret = ret ?: lib_status(dcl_keyring_add_temporary(slot + 1, key->payload, &secret->serial,
+							  &lib_error));
+	deepcover_key_free(key);
 	return ret;
 }
 
 int manifest_load(struct manifest *manifest, const char *path, const char *passphrase_file)
 {
 	struct loader loader = { .manifest_path = path };
-	struct input in;
+	struct dcl_input in;
 	int ret;
 
 	*manifest = (struct manifest){};
 	ret = input_read(&in, path) ?: manifest_parse(manifest, &in);
 	loader.name = in.name;
-	input_free(&in);
+	dcl_input_free(&in);
 
 	for (int i = 0; !ret && i < MANIFEST_PAGES; i++)
 		if (manifest->pages[i].file.path)
@@ -107,7 +109,7 @@ int manifest_load(struct manifest *manifest, const char *path, const char *passp
 	}
 	for (int i = 0; !ret && i < MANIFEST_SECRETS; i++)
 		if (manifest->secrets[i].key.path)
-			ret = load_secret(&loader, &manifest->secrets[i]);
+			ret = load_secret(&loader, &manifest->secrets[i], i);
 
 	error_place(NULL, 0);
 	free(loader.path);
@@ -120,7 +122,7 @@ void manifest_free(struct manifest *manifest)
 		free(manifest->pages[i].file.path);
 	for (int i = 0; i < MANIFEST_SECRETS; i++) {
 		if (manifest->secrets[i].serial > 0)
-			keyring_drop(manifest->secrets[i].serial);
+			dcl_keyring_drop(manifest->secrets[i].serial);
 		free(manifest->secrets[i].key.path);
 	}
 	signer_close(&manifest->signer);

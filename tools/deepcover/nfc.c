@@ -151,7 +151,7 @@ static int find_adapter(struct nfc *nfc, const char *name)
 /* Whether there is time for another try, which may then follow */
 static bool pause_before(int64_t deadline)
 {
-	if (now_ms() >= deadline)
+	if (dcl_now_ms() >= deadline)
 		return false;
 	usleep(PAUSE_US);
 	return true;
@@ -161,7 +161,7 @@ static bool pause_before(int64_t deadline)
 static int take_turn(struct nfc *nfc, int wait_ms)
 {
 	struct reply again = { .nfc = nfc, .wanted = nfc->name };
-	int64_t deadline = now_ms() + wait_ms;
+	int64_t deadline = dcl_now_ms() + wait_ms;
 	char path[64];
 
 	snprintf(path, sizeof(path), "/sys/class/nfc/%s", nfc->name);
@@ -227,7 +227,7 @@ static void drop_card(struct nfc *nfc)
 /* A socket that has just been closed may hold on to its card for a moment. */
 static int switch_off(struct nfc *nfc)
 {
-	int64_t deadline = now_ms() + LOOK_MS;
+	int64_t deadline = dcl_now_ms() + LOOK_MS;
 	int err;
 
 	drop_card(nfc);
@@ -248,12 +248,12 @@ void nfc_close(struct nfc *nfc)
 static int await_card(struct nfc *nfc, struct nl_sock *events, int wait_ms)
 {
 	struct pollfd file = { .fd = nl_socket_get_fd(events), .events = POLLIN };
-	int64_t deadline = now_ms() + (wait_ms > LOOK_MS ? wait_ms : LOOK_MS);
+	int64_t deadline = dcl_now_ms() + (wait_ms > LOOK_MS ? wait_ms : LOOK_MS);
 	struct reply seen = { .nfc = nfc };
 	int err = 0;
 
 	while (!err && !seen.matches) {
-		int64_t left = deadline - now_ms();
+		int64_t left = deadline - dcl_now_ms();
 
 		err = poll(&file, 1, left > 0 ? left : 0) > 0 ? receive(events, &seen) : -ETIMEDOUT;
 	}

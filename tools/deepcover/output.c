@@ -7,15 +7,6 @@
 
 #include "tool.h"
 
-/* @text needs HEX_SIZE(@size) bytes. */
-char *format_hex(char *text, const uint8_t *bytes, size_t size)
-{
-	*text = '\0';
-	for (size_t i = 0; i < size; i++)
-		sprintf(text + 2 * i, "%02x", bytes[i]);
-	return text;
-}
-
 /* Only printable ASCII gets through: the bytes may be meant to steer a terminal. */
 char *format_text(char *text, const uint8_t *bytes, size_t size)
 {
@@ -65,7 +56,7 @@ void put_hex(json_object *object, const char *key, const uint8_t *bytes, size_t 
 {
 	char *text = need(malloc(HEX_SIZE(size)));
 
-	put_string(object, key, format_hex(text, bytes, size));
+	put_string(object, key, dcl_format_hex(text, bytes, size));
 	free(text);
 }
 

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/ioctl.h>
 
 #include "tool.h"
 
@@ -24,9 +23,9 @@ static const struct {
 	{ DEEPCOVER_PROT_WRITE_HIGH, "write_high", "the second half can never be written again" },
 };
 
-/* Sets @io to the PAGE that is the second word of @args, or to its --half. */
-int page_parse_range(const struct args *args, const struct device *dev, uint32_t *number,
-		     struct deepcover_io *io)
+/* Gives the range of the PAGE that is the second word of @args, or of its --half. */
+int page_parse_range(const struct args *args, const struct deepcover_device *dev, uint32_t *number,
+		     size_t *offset, size_t *size)
 {
 	const char *half = args->opt[OPT_HALF];
 	int ret = device_parse_page(dev, args->arg[1], number);
@@ -38,60 +37,50 @@ int page_parse_range(const struct args *args, const struct device *dev, uint32_t
 	if (half && dev->info.type != DEEPCOVER_TYPE_MAX66300)
 		return fail(STATUS_USAGE, "--half is for the pages of a MAX66300");
 
-	io->length = dev->info.page_size / (half ? 2 : 1);
-	io->offset = *number * dev->info.page_size;
+	*size = dev->info.page_size / (half ? 2 : 1);
+	*offset = *number * dev->info.page_size;
 	if (half && !strcasecmp(half, "high"))
-		io->offset += io->length;
+		*offset += *size;
 	return 0;
 }
 
 /* @hidden is DEEPCOVER_PROT_READ_LOW or _HIGH to leave that half out, or else 0. */
-static int try_read(const struct device *dev, uint32_t number, uint32_t hidden, uint8_t *data)
+static int try_read(const struct deepcover_device *dev, uint32_t number, uint32_t hidden,
+		    uint8_t *data)
 {
 	uint32_t skip = hidden == DEEPCOVER_PROT_READ_LOW ? dev->info.page_size / 2 : 0;
-	struct deepcover_io io = {
-		.data = (uintptr_t)(data + skip),
-		.offset = number * dev->info.page_size + skip,
-		.length = dev->info.page_size / (hidden ? 2 : 1),
-	};
 
-	return ioctl(dev->fd, DEEPCOVER_IOC_READ, &io) ? errno : 0;
+	return deepcover_read(dev, number * dev->info.page_size + skip, data + skip,
+			      dev->info.page_size / (hidden ? 2 : 1), &lib_error);
 }
 
-static int read_failed(const struct device *dev, uint32_t number, int err)
+int page_read(const struct deepcover_device *dev, uint32_t number, uint8_t *data)
 {
-	return fail_driver(err, "%s: cannot read page %u", dev->entry.name, number);
-}
-
-int page_read(const struct device *dev, uint32_t number, uint8_t *data)
-{
-	int err = try_read(dev, number, 0, data);
-
-	return err ? read_failed(dev, number, err) : 0;
+	return lib_status(try_read(dev, number, 0, data));
 }
 
 /* Here, a read-protected page is no error. */
-int page_inspect(const struct device *dev, uint32_t number, struct page *page)
+int page_inspect(const struct deepcover_device *dev, uint32_t number, struct page *page)
 {
-	struct deepcover_protection state = { .page = number };
-	int err = device_call(dev, DEEPCOVER_IOC_GET_PROTECTION, &state, "read the protection");
+	int err;
 
+	*page = (struct page){ .number = number };
+	err = deepcover_get_protection(dev, number, &page->protection, &lib_error);
 	if (err)
-		return err;
-	*page = (struct page){ .number = number, .protection = state.protection };
+		return lib_status(err);
 	err = try_read(dev, number, page->protection & READ_HALVES, page->data);
 	page->readable = !err && !(page->protection & READ_HALVES);
 	if (page->protection & READ_HALVES && !err)
 		page->half = page->protection & DEEPCOVER_PROT_READ_LOW ? "high" : "low";
-	return err && err != EACCES ? read_failed(dev, number, err) : 0;
+	return err == -EACCES ? 0 : lib_status(err);
 }
 
-static const uint8_t *readable_half(const struct device *dev, const struct page *page)
+static const uint8_t *readable_half(const struct deepcover_device *dev, const struct page *page)
 {
 	return page->data + (strcmp(page->half, "low") ? dev->info.page_size / 2 : 0);
 }
 
-void page_print(const struct device *dev, const struct page *page)
+void page_print(const struct deepcover_device *dev, const struct page *page)
 {
 	char hex[HEX_SIZE(DEEPCOVER_PAGE_SIZE)], text[DEEPCOVER_PAGE_SIZE + 1];
 	char words[PROTECTION_TEXT_SIZE];
@@ -99,17 +88,17 @@ void page_print(const struct device *dev, const struct page *page)
 
 	printf("%3u  %-15s  ", page->number, format_protection(words, page->protection));
 	if (page->readable)
-		printf("%s  |%s|\n", format_hex(hex, page->data, size),
+		printf("%s  |%s|\n", dcl_format_hex(hex, page->data, size),
 		       format_text(text, page->data, size));
 	else if (page->half)
 		printf("%s half: %s  |%s|\n", page->half,
-		       format_hex(hex, readable_half(dev, page), size / 2),
+		       dcl_format_hex(hex, readable_half(dev, page), size / 2),
 		       format_text(text, readable_half(dev, page), size / 2));
 	else
 		puts("(read-protected)");
 }
 
-json_object *page_json(const struct device *dev, const struct page *page)
+json_object *page_json(const struct deepcover_device *dev, const struct page *page)
 {
 	json_object *object = new_object();
 	char text[DEEPCOVER_PAGE_SIZE + 1];
@@ -212,7 +201,7 @@ static const char *ds28e39_objection(uint32_t page, uint32_t protection)
 }
 
 /* The driver checks this too, but a dry run must not ask it to protect anything. */
-int check_protection(const struct device *dev, uint32_t page, uint32_t protection)
+int check_protection(const struct deepcover_device *dev, uint32_t page, uint32_t protection)
 {
 	char words[PROTECTION_TEXT_SIZE];
 	const char *objection = NULL;

@@ -42,7 +42,7 @@ struct step {
  */
 struct plan {
 	const struct manifest *manifest;
-	const struct device *dev;
+	const struct deepcover_device *dev;
 	bool recheck;
 	bool refused;
 	struct page now[MANIFEST_PAGES];

@@ -10,12 +10,17 @@ static int collect(const struct plan *plan, struct deepcover_auth *auth)
 	return device_call(plan->dev, DEEPCOVER_IOC_AUTH, auth, "authenticate");
 }
 
+static bool response_valid(const struct deepcover_auth *auth)
+{
+	return lib_holds(dcl_ds28e39_check_response(NULL, auth, &lib_error));
+}
+
 /* Only a public key whose private half is in the chip may get a certificate. */
 static int prove_identity(struct plan *plan)
 {
 	int ret = collect(plan, &plan->identity);
 
-	if (!ret && !ds28e39_response_valid(&plan->identity))
+	if (!ret && !response_valid(&plan->identity))
 		return plan_refuse(plan, "it does not sign with the public key that it shows");
 	return ret;
 }
@@ -25,6 +30,7 @@ static int plan_certificate(struct plan *plan)
 {
 	const struct manifest *manifest = plan->manifest;
 	const uint32_t *pages = manifest->certificate_pages;
+	int ret;
 
 	for (int i = 0; i < 2; i++) {
 		if (!plan->now[pages[i]].readable)
@@ -35,8 +41,9 @@ static int plan_certificate(struct plan *plan)
 		       plan->now[pages[i]].data, DEEPCOVER_PAGE_SIZE);
 	}
 
-	plan->certified = ds28e39_certificate_valid(&plan->identity, manifest->signer.point,
-						    manifest->constant);
+	ret = dcl_ds28e39_check_certificate(NULL, &plan->identity, manifest->signer.point,
+					    manifest->constant, &lib_error);
+	plan->certified = lib_holds(ret);
 	if (!plan->certified)
 		plan_add(plan, ACTION_CERTIFY, pages[0], false);
 	return 0;
@@ -67,7 +74,7 @@ static int plan_hidden_page(struct plan *plan, uint32_t number)
 	memcpy(auth.data, plan->manifest->pages[number].data, sizeof(auth.data));
 	ret = collect(plan, &auth);
 	memcpy(auth.public_key, plan->identity.public_key, sizeof(auth.public_key));
-	ret = ret ?: plan_page(plan, number, ds28e39_response_valid(&auth));
+	ret = ret ?: plan_page(plan, number, response_valid(&auth));
 	explicit_bzero(auth.data, sizeof(auth.data));
 	return ret;
 }
@@ -108,7 +115,7 @@ static int check_write_authority(struct plan *plan)
 	if (!locked)
 		plan_warn(plan,
 			  "'auth' protects nothing while pages 5 and 6 are unlocked: anyone can put their own key there; give 'write_authority' the protection 'write'");
-	else if (!p256_on_curve(point))
+	else if (!lib_holds(dcl_p256_check_point(point, &lib_error)))
 		plan_warn(plan,
 			  "pages 5 and 6 hold no public key, so pages with 'auth' can never be written");
 	if (manifest->signer.key && !memcmp(point, manifest->signer.point, sizeof(point)))

@@ -121,7 +121,7 @@ int plan_run(struct plan *plan)
 
 	/* A signer that fails must do so before the first write. */
 	if (manifest->signer.key && !plan->certified) {
-		ds28e39_certified(message, &plan->identity, manifest->constant);
+		dcl_ds28e39_certified(message, &plan->identity, manifest->constant);
 		ret = signer_sign(&manifest->signer, message, sizeof(message),
 				  plan->identity.certificate);
 	}

@@ -28,7 +28,7 @@ static void print_write(const struct plan *plan, uint32_t number)
 		printf("%c of the write authority\n", "XY"[number - DS28E39_AUTHORITY_PAGE]);
 	else
 		printf("|%s|\n%30s%s\n", format_text(text, goal->data, sizeof(goal->data)), "",
-		       format_hex(hex, goal->data, sizeof(goal->data)));
+		       dcl_format_hex(hex, goal->data, sizeof(goal->data)));
 }
 
 static void print_step(const struct plan *plan, const struct step *step)
@@ -70,7 +70,7 @@ static void print_step(const struct plan *plan, const struct step *step)
 
 void plan_print(const struct plan *plan)
 {
-	const struct device_entry *entry = &plan->dev->entry;
+	const struct deepcover_entry *entry = &plan->dev->entry;
 
 	printf("%s: %s %s\n", entry->name, entry->type, entry->id);
 	for (size_t i = 0; i < plan->count; i++) {

@@ -7,7 +7,7 @@
 #define SIGNED_WRITE_MARK	0x80
 
 /* The authority certifies itself as the write key, which lets no other key in. */
-static int load_write_key(const struct device *dev, const struct signer *signer)
+static int load_write_key(const struct deepcover_device *dev, const struct signer *signer)
 {
 	struct deepcover_authorize request = { .customization_length = 1 };
 	uint8_t message[DEEPCOVER_PUBLIC_KEY_SIZE + 1] = {};
@@ -28,7 +28,8 @@ static int load_write_key(const struct device *dev, const struct signer *signer)
 }
 
 /* The signature covers what the page holds now. */
-static int find_old_data(const struct args *args, const struct device *dev, uint32_t number,
+static int find_old_data(const struct args *args, const struct deepcover_device *dev,
+			 uint32_t number,
 			 uint8_t *old)
 {
 	struct page page;
@@ -49,7 +50,7 @@ static int find_old_data(const struct args *args, const struct device *dev, uint
 	return 0;
 }
 
-int signed_write(const struct args *args, const struct device *dev, uint32_t page,
+int signed_write(const struct args *args, const struct deepcover_device *dev, uint32_t page,
 		 const uint8_t *data)
 {
 	struct deepcover_signed_write request = { .page = page };
@@ -70,7 +71,7 @@ int signed_write(const struct args *args, const struct device *dev, uint32_t pag
 	memcpy(fields.id, dev->info.id, sizeof(fields.id));
 	memcpy(fields.data, request.old_data, sizeof(fields.data));
 	memcpy(fields.challenge, data, sizeof(fields.challenge));
-	ds28e39_message(message, &fields);
+	dcl_ds28e39_message(message, &fields);
 
 	ret = signer_open(&signer, args->opt[OPT_SIGNER], args->opt[OPT_PASSPHRASE_FILE]) ?:
 	      load_write_key(dev, &signer) ?:

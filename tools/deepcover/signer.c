@@ -17,12 +17,12 @@
 
 /* @given is empty without --passphrase-file. */
 struct passphrase {
-	struct input given;
+	struct dcl_input given;
 	bool needed;
 };
 
-/* The passphrase is the first line. Call input_free() even if this fails. */
-int passphrase_read(struct input *in, const char *path)
+/* The passphrase is the first line. Call dcl_input_free() even if this fails. */
+int passphrase_read(struct dcl_input *in, const char *path)
 {
 	int ret = input_read(in, path) ?: input_to_text(in);
 
@@ -90,7 +90,7 @@ static int take_key(struct signer *signer, OSSL_STORE_CTX *store, const char *na
 	if (count > 1)
 		return fail(STATUS_USAGE, "%s holds %d private keys; name only one", name, count);
 	if (signer->key)
-		return pubkey_point(name, signer->key, signer->point);
+		return lib_status(dcl_pubkey_point(name, signer->key, signer->point, &lib_error));
 	if (passphrase->needed)
 		return fail(STATUS_USAGE,
 			    "cannot unlock %s; type the right passphrase, or give --passphrase-file",
@@ -99,20 +99,20 @@ static int take_key(struct signer *signer, OSSL_STORE_CTX *store, const char *na
 }
 
 /* Files are read here, so that they may be saved in any way that other input may. */
-static int read_file(const char *path, struct input *in, BIO **bio)
+static int read_file(const char *path, struct dcl_input *in, BIO **bio)
 {
 	int ret = input_read(in, path);
 
 	if (ret)
 		return ret;
-	if (pubkey_is_der(in)) {
+	if (dcl_pubkey_is_der(in)) {
 		*bio = need(BIO_new_mem_buf(in->data, in->size));
 		return 0;
 	}
 
 	ret = input_to_text(in);
 	if (!ret) {
-		*bio = pubkey_open_pem(in->data);
+		*bio = need(dcl_pubkey_open_pem(in->data));
 		/* The decoders go back, and stop only at a true end of file. */
 		BIO_set_flags(*bio, BIO_FLAGS_NONCLEAR_RST);
 		BIO_set_mem_eof_return(*bio, 0);
@@ -126,7 +126,7 @@ int signer_open(struct signer *signer, const char *name, const char *passphrase_
 	UI_METHOD *ui = need(UI_UTIL_wrap_read_pem_callback(supply_passphrase, 0));
 	struct passphrase passphrase = {};
 	OSSL_STORE_CTX *store = NULL;
-	struct input file = {};
+	struct dcl_input file = {};
 	BIO *bio = NULL;
 	char label[64];
 	int ret;
@@ -153,8 +153,8 @@ int signer_open(struct signer *signer, const char *name, const char *passphrase_
 
 	OSSL_STORE_close(store);
 	BIO_free(bio);
-	input_free(&file);
-	input_free(&passphrase.given);
+	dcl_input_free(&file);
+	dcl_input_free(&passphrase.given);
 	UI_destroy_method(ui);
 	return ret;
 }
@@ -180,7 +180,7 @@ int signer_sign(const struct signer *signer, const void *message, size_t size, u
 
 	if (!made)
 		return fail(STATUS_FAILED, "the private key does not sign: %s", library_reason());
-	if (!p256_verify(signer->point, message, size, signature))
+	if (!lib_holds(dcl_p256_check(NULL, signer->point, message, size, signature, &lib_error)))
 		return fail(STATUS_FAILED, "the private key does not match its own public half");
 	return 0;
 }

@@ -30,11 +30,11 @@ int item_search(bool (*match)(const struct item *item, const void *key), const v
 		struct item *found);
 bool is_live_beside(const struct item *item, const void *other);
 bool device_search(bool (*match)(const struct item *item, const void *device),
-		   const struct item *item, struct device_entry *found);
-bool reader_device(const struct item *tag, struct device_entry *found);
+		   const struct item *item, struct deepcover_entry *found);
+bool reader_device(const struct item *tag, struct deepcover_entry *found);
 bool is_field_device(const struct item *item, const void *device);
 bool is_device(const struct item *item, const void *device);
-bool item_device(const struct item *item, struct device_entry *found);
+bool item_device(const struct item *item, struct deepcover_entry *found);
 int item_find(const char *name, struct item *item);
 int item_make(struct item *item, const char *type);
 

@@ -18,7 +18,7 @@ bool reads_as(const char *dir, const char *name, const char *expected)
 {
 	char value[NAME_SIZE];
 
-	return !read_attribute(dir, name, value, sizeof(value)) && !strcmp(value, expected);
+	return !dcl_read_attribute(dir, name, value, sizeof(value)) && !strcmp(value, expected);
 }
 
 bool is_plain_name(const char *name)
@@ -43,15 +43,16 @@ int lock_simulator(void)
 bool item_load(struct item *item)
 {
 	item->present = reads_as(item->dir, "present", "1");
-	if (read_attribute(item->dir, "reader", item->reader, sizeof(item->reader)))
+	if (dcl_read_attribute(item->dir, "reader", item->reader, sizeof(item->reader)))
 		*item->reader = '\0';
-	if (read_attribute(item->dir, "master", item->master, sizeof(item->master)) ||
-	    read_attribute(item->dir, "channel", item->channel, sizeof(item->channel)))
+	if (dcl_read_attribute(item->dir, "master", item->master, sizeof(item->master)) ||
+	    dcl_read_attribute(item->dir, "channel", item->channel, sizeof(item->channel)))
 		*item->master = *item->channel = '\0';
 	return sscanf(item->dir, SIM_DIR "/%31[^/]/%31[^/]", item->type, item->name) == 2 &&
-	       !read_attribute(item->dir, "id", item->id, sizeof(item->id)) &&
-	       !read_attribute(item->dir, "bus", item->bus, sizeof(item->bus)) &&
-	       !read_attribute(item->dir, "bus_device", item->bus_device, sizeof(item->bus_device));
+	       !dcl_read_attribute(item->dir, "id", item->id, sizeof(item->id)) &&
+	       !dcl_read_attribute(item->dir, "bus", item->bus, sizeof(item->bus)) &&
+	       !dcl_read_attribute(item->dir, "bus_device", item->bus_device,
+				   sizeof(item->bus_device));
 }
 
 /* Counts the items that @match accepts, and leaves one of them in @found. */
@@ -93,7 +94,7 @@ bool is_live_beside(const struct item *item, const void *key)
 	       !strcmp(item->channel, other->channel);
 }
 
-static bool is_below(const struct device_entry *entry, const char *ancestor)
+static bool is_below(const struct deepcover_entry *entry, const char *ancestor)
 {
 	char link[PATH_SIZE], path[PATH_MAX], part[NAME_SIZE + 2];
 
@@ -105,7 +106,7 @@ static bool is_below(const struct device_entry *entry, const char *ancestor)
 /* A chip's device on its own bus. That of a reader on a tty can be anywhere. */
 static bool is_wired_device(const struct item *item, const void *device)
 {
-	const struct device_entry *entry = device;
+	const struct deepcover_entry *entry = device;
 
 	if (!*item->bus_device || strcmp(item->id, entry->id))
 		return false;
@@ -113,21 +114,23 @@ static bool is_wired_device(const struct item *item, const void *device)
 }
 
 bool device_search(bool (*match)(const struct item *item, const void *device),
-		   const struct item *item, struct device_entry *found)
+		   const struct item *item, struct deepcover_entry *found)
 {
-	struct device_entry *entries;
-	size_t count, i = 0;
+	struct deepcover_entry **entries;
+	bool matched = false;
 
-	device_scan(&entries, &count);
-	while (i < count && !match(item, entries + i))
-		i++;
-	if (i < count)
-		*found = entries[i];
-	free(entries);
-	return i < count;
+	if (lib_status(deepcover_list(&entries, &lib_error)))
+		return false;
+	for (size_t i = 0; !matched && entries[i]; i++) {
+		matched = match(item, entries[i]);
+		if (matched)
+			*found = *entries[i];
+	}
+	deepcover_list_free(entries);
+	return matched;
 }
 
-bool reader_device(const struct item *tag, struct device_entry *found)
+bool reader_device(const struct item *tag, struct deepcover_entry *found)
 {
 	struct item reader;
 
@@ -137,8 +140,8 @@ bool reader_device(const struct item *tag, struct device_entry *found)
 
 bool is_field_device(const struct item *item, const void *device)
 {
-	const struct device_entry *entry = device;
-	struct device_entry reader;
+	const struct deepcover_entry *entry = device;
+	struct deepcover_entry reader;
 
 	return *item->bus_device && !strcmp(item->id, entry->id) && reader_device(item, &reader) &&
 	       is_below(entry, reader.name);
@@ -167,7 +170,7 @@ static bool is_present_fob_on(const struct item *item, const void *adapter)
 }
 
 /* A chip with two ports has two devices, of which this is the one on the wire. */
-bool item_device(const struct item *item, struct device_entry *found)
+bool item_device(const struct item *item, struct deepcover_entry *found)
 {
 	bool only_in_field = !strcmp(item->bus_device, item->reader);
 
@@ -181,7 +184,7 @@ bool item_device(const struct item *item, struct device_entry *found)
 /* @name is an item's name or ID, or any name of its device. */
 int item_find(const char *name, struct item *item)
 {
-	struct device_entry entry;
+	struct deepcover_entry entry;
 	int matches, ret;
 
 	if (access(SIM_DIR, F_OK))

@@ -7,24 +7,14 @@
 #define DEEPCOVER_TOOL_H
 
 #include <json.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
 
-#include <linux/deepcover.h>
-
-#define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
-#define __printf(text, first)	__attribute((__format__(printf, text, first)))
-
-#define CLASS_DIR		"/sys/class/deepcover"
+#include "../lib/deepcover/internal.h"
 
 enum {
 	STATUS_NOT_GENUINE = 1,
 	STATUS_USAGE = 2,
 	STATUS_FAILED = 3,
 };
-
-struct device;
 
 /* main.c */
 
@@ -104,7 +94,7 @@ struct command {
 	int max_args;
 	uint64_t options;
 	int (*run)(const struct args *args);
-	int (*run_device)(const struct args *args, const struct device *dev);
+	int (*run_device)(const struct args *args, const struct deepcover_device *dev);
 	uint64_t write_options;
 	bool writes;
 };
@@ -128,38 +118,27 @@ extern const struct command cmd_sim_add, cmd_sim_set, cmd_sim_get, cmd_sim_remov
 
 /* error.c */
 
+/* A call to the library gets &lib_error, and its result goes through one of the next two. */
+extern struct deepcover_error lib_error;
+
+int lib_status(int ret);
+bool lib_holds(int ret);
 void note(const char *format, ...) __printf(1, 2);
 int fail(int status, const char *format, ...) __printf(2, 3);
 int fail_driver(int err, const char *format, ...) __printf(2, 3);
 void error_place(const char *file, size_t line);
 const char *last_error(void);
-const char *driver_advice(int err);
 void *need(void *allocation);
 
 /* input.c */
 
-/* @data has a NUL after its @size bytes. */
-struct input {
-	const char *name;
-	char *data;
-	size_t size;
-};
-
-int input_read(struct input *in, const char *path);
-int input_to_text(struct input *in);
-void input_free(struct input *in);
-int parse_hex_range(const char *what, const char *text, uint8_t *bytes, size_t min, size_t max,
-		    size_t *size);
+int input_read(struct dcl_input *in, const char *path);
+int input_to_text(struct dcl_input *in);
 int parse_hex(const char *what, const char *text, uint8_t *bytes, size_t size);
 int parse_number(const char *what, const char *text, uint32_t min, uint32_t max, uint32_t *value);
-int read_attribute(const char *dir, const char *name, char *value, size_t size);
-int64_t now_ms(void);
 
 /* output.c */
 
-#define HEX_SIZE(bytes)		(2 * (bytes) + 1)
-
-char *format_hex(char *text, const uint8_t *bytes, size_t size);
 char *format_text(char *text, const uint8_t *bytes, size_t size);
 void put_string(json_object *object, const char *key, const char *value);
 void put_printable(json_object *object, const char *key, const char *value);
@@ -180,31 +159,15 @@ void print_dry_run(void);
 
 /* device.c */
 
-/* What sysfs tells any user. @uid is empty unless the device is a tag. */
-struct device_entry {
-	char name[32];
-	char type[32];
-	char id[HEX_SIZE(DEEPCOVER_ID_SIZE)];
-	char uid[HEX_SIZE(DEEPCOVER_ID_SIZE)];
-};
-
-struct device {
-	struct device_entry entry;
-	struct deepcover_info info;
-	int fd;
-};
-
-int device_scan(struct device_entry **entries, size_t *count);
-bool device_name_is_id(const char *name);
-int device_find(const char *name, struct device_entry *entry);
-int device_open(struct device *dev, const char *name, int mode);
-void device_close(struct device *dev);
-int device_call(const struct device *dev, unsigned long request, void *arg, const char *action);
-int device_require(const struct device *dev, uint64_t feature, const char *action);
-int device_parse_page(const struct device *dev, const char *text, uint32_t *page);
-bool device_is_max6624x(const struct device *dev);
-json_object *device_json(const struct device_entry *entry);
-void device_print(const struct device_entry *entry);
+int device_find(const char *name, struct deepcover_entry *entry);
+int device_open(struct deepcover_device **dev, const char *name, bool writes);
+int device_call(const struct deepcover_device *dev, unsigned long request, void *arg,
+		const char *action);
+int device_require(const struct deepcover_device *dev, uint64_t feature, const char *action);
+int device_parse_page(const struct deepcover_device *dev, const char *text, uint32_t *page);
+bool device_is_max6624x(const struct deepcover_device *dev);
+json_object *device_json(const struct deepcover_entry *entry);
+void device_print(const struct deepcover_entry *entry);
 
 /* page.c */
 
@@ -221,61 +184,33 @@ struct page {
 	uint8_t data[DEEPCOVER_PAGE_SIZE];
 };
 
-int page_parse_range(const struct args *args, const struct device *dev, uint32_t *number,
-		     struct deepcover_io *io);
-int page_read(const struct device *dev, uint32_t number, uint8_t *data);
-int page_inspect(const struct device *dev, uint32_t number, struct page *page);
-void page_print(const struct device *dev, const struct page *page);
-json_object *page_json(const struct device *dev, const struct page *page);
+int page_parse_range(const struct args *args, const struct deepcover_device *dev, uint32_t *number,
+		     size_t *offset, size_t *size);
+int page_read(const struct deepcover_device *dev, uint32_t number, uint8_t *data);
+int page_inspect(const struct deepcover_device *dev, uint32_t number, struct page *page);
+void page_print(const struct deepcover_device *dev, const struct page *page);
+json_object *page_json(const struct deepcover_device *dev, const struct page *page);
 uint32_t expand_protection(uint32_t protection);
 int parse_protection(const char *text, uint32_t *protection);
 char *format_protection(char *text, uint32_t protection);
 void put_protection(json_object *object, const char *key, uint32_t protection);
 void print_protection_effects(uint32_t protection);
-int check_protection(const struct device *dev, uint32_t page, uint32_t protection);
+int check_protection(const struct deepcover_device *dev, uint32_t page, uint32_t protection);
 
-/* keyfile.c */
+/* key.c */
 
-int keyfile_read(const struct args *args, const char *path, bool bare_secret, char *payload);
-int keyfile_parse_secret(char *text, char *payload);
-bool payload_is(const char *payload, const char *kind);
-const char *payload_value(const char *payload, const char *label);
-bool payload_hex(const char *payload, const char *label, uint8_t *bytes, size_t size);
-
-/* keyring.c */
-
-int keyring_add(const char *name, const char *payload, int32_t *serial);
-int keyring_add_temporary(const char *payload, int32_t *serial);
-void keyring_drop(int32_t serial);
-int keyring_find(const char *name, int32_t *serial);
-
-/* payload.c */
-
-#define PAYLOAD_SIZE		512
-#define SECRET_SIZE		32
-
-int parse_certificate_pages(const char *what, const char *text, uint32_t *pages);
-int payload_normalize(char *text, char *payload);
-
-/* pubkey.c */
-
-int pubkey_decode(struct input *in, uint8_t *point, bool *found);
-int pubkey_parse(const char *what, const char *text, uint8_t *point);
+int key_read(const struct args *args, const char *path, bool bare_secret,
+	     struct deepcover_key **key);
+int key_find(const char *name, struct deepcover_key **key);
+int key_find_serial(const char *name, int32_t *serial);
 
 /* watch.c */
-
-enum watch_event {
-	WATCH_PRESENT,
-	WATCH_ADDED,
-	WATCH_REMOVED,
-};
 
 /* From a handler: the event does not count towards --limit. */
 #define WATCH_IGNORED		(-1)
 
+bool event_is(const struct deepcover_event *event, const char *type);
 int watch_devices(const struct args *args,
-		  int (*handle)(void *context, enum watch_event event,
-				const struct device_entry *entry), void *context);
-int watch_open(struct device *dev, const struct device_entry *entry, int mode);
+		  int (*handle)(void *context, const struct deepcover_event *event), void *context);
 
 #endif

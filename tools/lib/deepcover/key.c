@@ -70,11 +70,12 @@ static int read_payload(struct dcl_input *in, const struct deepcover_key_opts *o
 static int prepare(struct deepcover_key *key, struct deepcover_error *err)
 {
 	uint8_t point[DEEPCOVER_PUBLIC_KEY_SIZE];
+	int ret = 0;
 
 	if (dcl_payload_hex(key->payload, "authority ", point, sizeof(point)) ||
 	    dcl_payload_hex(key->payload, "device ", point, sizeof(point)))
-		return dcl_p256_prepare(&key->p256, point, err);
-	return 0;
+		ret = dcl_p256_prepare(&key->p256, point, err);
+	return ret == -EKEYREJECTED ? dcl_fail_driver(err, EDOM, "the key") : ret;
 }
 
 /* Cuts @in to pieces. */

@@ -5,7 +5,7 @@
 
 int fuzz_one(const uint8_t *data, size_t size)
 {
-	struct input in = { .name = "manifest", .data = calloc(size + 1, 1), .size = size };
+	struct dcl_input in = { .name = "manifest", .data = calloc(size + 1, 1), .size = size };
 	struct manifest manifest = { };
 	int status;
 
@@ -20,6 +20,6 @@ int fuzz_one(const uint8_t *data, size_t size)
 	}
 
 	manifest_free(&manifest);
-	input_free(&in);
+	dcl_input_free(&in);
 	return 0;
 }
