@@ -25,9 +25,10 @@ struct check {
 	int problems;
 };
 
-/* cmd_check.c. @advice may be NULL. */
+/* check_report.c. @advice may be NULL. */
 void found(struct check *check, enum finding kind, const char *advice, const char *format, ...)
 	__printf(4, 5);
+void print_findings(json_object *findings);
 
 /* check_system.c */
 void check_modules(struct check *check);

@@ -53,10 +53,8 @@ struct plan {
 	json_object *warnings;
 };
 
-/* plan.c: changes nothing on the chip */
+/* plan.c */
 
-int plan_make(struct plan *plan);
-void plan_free(struct plan *plan);
 void plan_add(struct plan *plan, enum action action, uint32_t number, bool permanent);
 int plan_refuse(struct plan *plan, const char *format, ...) __printf(2, 3);
 void plan_warn(struct plan *plan, const char *format, ...) __printf(2, 3);
@@ -69,6 +67,11 @@ bool plan_wants(const struct plan *plan, uint32_t protection);
 int plan_ds28e39(struct plan *plan);
 int plan_max6624x(struct plan *plan);
 int plan_max66300(struct plan *plan);
+
+/* plan_make.c: changes nothing on the chip */
+
+int plan_make(struct plan *plan);
+void plan_free(struct plan *plan);
 
 /* plan_run.c */
 
