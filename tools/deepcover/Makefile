@@ -15,10 +15,10 @@ PKG_CONFIG ?= $(CROSS_COMPILE)pkg-config
 CFLAGS ?= -O2 -g
 
 packages := libcrypto libkeyutils json-c yaml-0.1 libnl-genl-3.0
-objects := $(patsubst %.c,$(O)/%.o,$(wildcard *.c))
+objects := $(patsubst %.c,$(O)/%.o,$(wildcard *.c */*.c))
 library := $(abspath $(O))/lib/libdeepcover.a
 make_library = $(MAKE) --no-print-directory -C ../lib/deepcover O=$(abspath $(O))/lib
-headers := $(wildcard *.h ../lib/deepcover/*.h) ../../include/uapi/linux/deepcover.h
+headers := $(wildcard */*.h ../lib/deepcover/*.h) ../../include/uapi/linux/deepcover.h
 
 tool_cflags = -std=gnu11 -D_GNU_SOURCE -I../../include/uapi \
 	-Wall -Wextra -Wshadow -Wmissing-prototypes $(if $(filter 1,$(WERROR)),-Werror) \
@@ -35,6 +35,7 @@ $(library): FORCE | prepare
 	+@$(make_library)
 
 $(O)/%.o: %.c $(headers) Makefile | prepare
+	@mkdir -p $(@D)
 	$(CC) $(tool_cflags) $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
 
 prepare:

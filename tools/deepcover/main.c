@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "tool.h"
+#include "text/text.h"
 
 static const struct command *const commands[] = {
 	&cmd_list,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The tool's manifest parser, with its text decoding and YAML reader */
-#include "../../deepcover/manifest.h"
+#include "../../deepcover/provision/manifest.h"
 #include "fuzz.h"
 
 int fuzz_one(const uint8_t *data, size_t size)
