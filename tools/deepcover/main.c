@@ -7,7 +7,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "text/text.h"
+#include "check/check.h"
+#include "cmd/cmd.h"
+#include "fob/fob.h"
+#include "sim/sim.h"
 
 static const struct command *const commands[] = {
 	&cmd_list,

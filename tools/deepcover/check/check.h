@@ -3,7 +3,7 @@
 #ifndef DEEPCOVER_CHECK_H
 #define DEEPCOVER_CHECK_H
 
-#include "../text/text.h"
+#include "../cmd/cmd.h"
 
 enum finding {
 	FINDING_OK,
@@ -41,5 +41,8 @@ const char *w1_zero_id_advice(const char *slave, bool silent);
 
 /* chip.c */
 void check_chip(struct check *check, const struct deepcover_device *dev, int32_t key);
+
+/* cmd.c */
+extern const struct command cmd_check;
 
 #endif

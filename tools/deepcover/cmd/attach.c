@@ -12,7 +12,7 @@
 
 #include <linux/tty.h>
 
-#include "../text/text.h"
+#include "cmd.h"
 
 #define AFE_MAX	0x07ffffff
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "../text/text.h"
+#include "cmd.h"
 
 /* @opts points into the two arrays. */
 struct request {

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "../text/text.h"
+#include "cmd.h"
 
 /* The sequence is a password, so it never comes from the command line. */
 static int load_sequence(const char *path, struct deepcover_disable *request)

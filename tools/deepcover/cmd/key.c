@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <string.h>
 
-#include "../text/text.h"
+#include "cmd.h"
 
 static int run_key_add(const struct args *args)
 {

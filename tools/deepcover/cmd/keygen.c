@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "../provision/signer.h"
+#include "cmd.h"
 
 static int library_failed(void)
 {

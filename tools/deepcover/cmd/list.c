@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdio.h>
 
-#include "../text/text.h"
+#include "cmd.h"
 
 static int run_list(const struct args *args)
 {

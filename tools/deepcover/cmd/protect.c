@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 
-#include "../text/text.h"
+#include "cmd.h"
 
 /*
  * @pages are all that the request locks, as they are before it. If @unchecked,

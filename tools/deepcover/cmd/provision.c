@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "../provision/plan.h"
+#include "cmd.h"
 
 #define RECORD_VERSION	1
 

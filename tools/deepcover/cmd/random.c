@@ -2,7 +2,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "../text/text.h"
+#include "cmd.h"
 
 #define MAX_BYTES	65536
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "../text/text.h"
+#include "cmd.h"
 
 static int run_read(const struct args *args, const struct deepcover_device *dev)
 {

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "../text/text.h"
+#include "cmd.h"
 
 /* A tag's directory lies directly in its reader's, as does the reader's own nvmem. */
 static bool is_child(const struct deepcover_device *reader, const struct deepcover_entry *entry)

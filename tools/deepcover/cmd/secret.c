@@ -5,7 +5,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "../text/text.h"
+#include "cmd.h"
 
 static int read_lock(const struct deepcover_device *dev, uint32_t slot, bool *locked)
 {

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 
-#include "../text/text.h"
+#include "cmd.h"
 
 static const char *const pio_modes[] = {
 	[DEEPCOVER_PIO_RELEASE] = "release",

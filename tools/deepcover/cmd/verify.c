@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "../text/text.h"
+#include "cmd.h"
 
 /* Fills @asked with what the options demand of the evidence. */
 static int parse_demands(const struct args *args, struct deepcover_auth *asked)

@@ -7,7 +7,7 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "../text/text.h"
+#include "cmd.h"
 
 /**
  * struct follower - the state of watch_devices()

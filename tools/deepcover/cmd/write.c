@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "../provision/signer.h"
+#include "cmd.h"
 
 static int run_write(const struct args *args, const struct deepcover_device *dev)
 {

@@ -3,6 +3,7 @@
 #ifndef DEEPCOVER_FOB_H
 #define DEEPCOVER_FOB_H
 
+#include "../cmd/cmd.h"
 #include "nfc.h"
 
 #define FOB_TYPE		"max66020"
@@ -86,5 +87,8 @@ int fob_inspect(struct fob *fob, uint32_t number, struct fob_block *block);
 int fob_write(struct fob *fob, uint32_t block, const uint8_t *data);
 int fob_write_afi(struct fob *fob, uint8_t afi);
 int fob_set_control(struct fob *fob, unsigned int at, uint8_t code);
+
+extern const struct command cmd_fob_info, cmd_fob_dump, cmd_fob_read, cmd_fob_write;
+extern const struct command cmd_fob_protect, cmd_fob_afi;
 
 #endif

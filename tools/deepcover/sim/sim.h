@@ -3,7 +3,7 @@
 #ifndef DEEPCOVER_SIM_H
 #define DEEPCOVER_SIM_H
 
-#include "../text/text.h"
+#include "../cmd/cmd.h"
 
 #define SIM_DIR		"/sys/kernel/config/deepcover-sim"
 #define READER_TYPE	"max66300"
@@ -37,5 +37,7 @@ bool is_device(const struct item *item, const void *device);
 bool item_device(const struct item *item, struct deepcover_entry *found);
 int item_find(const char *name, struct item *item);
 int item_make(struct item *item, const char *type);
+
+extern const struct command cmd_sim_add, cmd_sim_set, cmd_sim_get, cmd_sim_remove;
 
 #endif

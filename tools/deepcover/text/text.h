@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * What the commands share. Unless its comment says otherwise, a function that
- * returns int gives 0, or prints why it failed and gives the exit status.
+ * Between the user's words and the library: arguments, messages and results.
+ *
+ * In all of the tool, unless its comment says otherwise, a function that returns
+ * int gives 0, or prints why it failed and gives the exit status.
  */
-#ifndef DEEPCOVER_TOOL_H
-#define DEEPCOVER_TOOL_H
+#ifndef DEEPCOVER_TEXT_H
+#define DEEPCOVER_TEXT_H
 
 #include <json.h>
 
@@ -15,8 +17,6 @@ enum {
 	STATUS_USAGE = 2,
 	STATUS_FAILED = 3,
 };
-
-/* main.c */
 
 /* Options may come before the command, so a name has one form in all commands. */
 enum option_id {
@@ -70,51 +70,6 @@ struct args {
 	int count;
 	const char *opt[OPT_COUNT];
 };
-
-/**
- * struct command - an entry of the command table
- * @name: one word, or two as in "key add"
- * @usage: what follows the name
- * @summary: one line for the list of commands
- * @help: more for "--help", or NULL
- * @min_args: the fewest words that it takes
- * @max_args: the most
- * @options: OPT() of each option that it takes, besides --json and --help
- * @run: returns the exit status
- * @run_device: in place of @run, if the first word is a DEVICE to open
- * @write_options: with any of these OPT() it is opened for writing
- * @writes: it is always opened for writing
- */
-struct command {
-	const char *name;
-	const char *usage;
-	const char *summary;
-	const char *help;
-	int min_args;
-	int max_args;
-	uint64_t options;
-	int (*run)(const struct args *args);
-	int (*run_device)(const struct args *args, const struct deepcover_device *dev);
-	uint64_t write_options;
-	bool writes;
-};
-
-extern const struct command cmd_list;
-extern const struct command cmd_info;
-extern const struct command cmd_dump;
-extern const struct command cmd_read;
-extern const struct command cmd_write;
-extern const struct command cmd_key_add;
-extern const struct command cmd_auth;
-extern const struct command cmd_protect;
-extern const struct command cmd_counter;
-extern const struct command cmd_random;
-extern const struct command cmd_disable;
-extern const struct command cmd_secret, cmd_setting, cmd_scan, cmd_attach;
-extern const struct command cmd_keygen, cmd_provision, cmd_verify, cmd_monitor, cmd_check;
-extern const struct command cmd_fob_info, cmd_fob_dump, cmd_fob_read, cmd_fob_write;
-extern const struct command cmd_fob_protect, cmd_fob_afi;
-extern const struct command cmd_sim_add, cmd_sim_set, cmd_sim_get, cmd_sim_remove;
 
 /* error.c */
 
@@ -203,14 +158,5 @@ int key_read(const struct args *args, const char *path, bool bare_secret,
 	     struct deepcover_key **key);
 int key_find(const char *name, struct deepcover_key **key);
 int key_find_serial(const char *name, int32_t *serial);
-
-/* watch.c */
-
-/* From a handler: the event does not count towards --limit. */
-#define WATCH_IGNORED		(-1)
-
-bool event_is(const struct deepcover_event *event, const char *type);
-int watch_devices(const struct args *args,
-		  int (*handle)(void *context, const struct deepcover_event *event), void *context);
 
 #endif
