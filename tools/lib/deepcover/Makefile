@@ -20,7 +20,7 @@ CFLAGS ?= -O2 -g
 top := ../../..
 version := $(shell sed -n 's/^PACKAGE_VERSION=//p' $(top)/dkms.conf)
 soname := libdeepcover.so.1
-packages := libcrypto libkeyutils json-c
+packages := libcrypto libkeyutils
 objects := $(patsubst %.c,$(O)/%.o,$(wildcard *.c))
 products := $(addprefix $(O)/,$(soname) libdeepcover.so libdeepcover.a libdeepcover.pc)
 
@@ -56,7 +56,7 @@ $(O)/%.o: %.c $(wildcard *.h) $(top)/include/uapi/linux/deepcover.h Makefile | p
 prepare:
 	@$(PKG_CONFIG) --exists $(packages) || { \
 		echo "The library needs $(PKG_CONFIG) and the headers of: $(packages)"; \
-		echo "On Debian: apt install pkg-config libssl-dev libkeyutils-dev libjson-c-dev"; \
+		echo "On Debian: apt install pkg-config libssl-dev libkeyutils-dev"; \
 		exit 1; } >&2
 	@mkdir -p $(O)
 

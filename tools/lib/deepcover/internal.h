@@ -179,6 +179,45 @@ struct deepcover_device {
 	int fd;
 };
 
+/* json.c */
+
+enum dcl_json_type {
+	DCL_JSON_NULL,
+	DCL_JSON_BOOLEAN,
+	DCL_JSON_INTEGER,
+	DCL_JSON_STRING,
+	DCL_JSON_OTHER,
+};
+
+/* A string or an integer has @size bytes at @text. Only a string ends with a NUL. */
+struct dcl_json_value {
+	enum dcl_json_type type;
+	const char *text;
+	size_t size;
+};
+
+/**
+ * struct dcl_json - a JSON object
+ * @members: those of the outermost level
+ * @count: how many
+ * @ambiguous: two of them have one name
+ * @problem: why the text is not an object
+ * @line: where that showed
+ */
+struct dcl_json {
+	struct {
+		const char *name;
+		struct dcl_json_value value;
+	} members[128];
+	size_t count;
+	bool ambiguous;
+	const char *problem;
+	size_t line;
+};
+
+bool dcl_json_scan(struct dcl_json *json, char *text);
+const struct dcl_json_value *dcl_json_find(const struct dcl_json *json, const char *name);
+
 /* evidence.c */
 
 #define EVIDENCE_SIZE		1024
