@@ -31,6 +31,19 @@ $(O)/peer_%: peer_%.c
 $(O)/test_fob: private flags += $(shell $(PKG_CONFIG) --cflags libnl-genl-3.0)
 $(O)/test_fob: private LDLIBS += $(shell $(PKG_CONFIG) --libs libnl-genl-3.0)
 
+# A program that includes <deepcover.h> gets the shared library, as an application does.
+library_dir := $(top)/tools/lib/deepcover
+library_users := $(patsubst %.c,$(O)/%,$(notdir $(shell grep -lE \
+	'include (<deepcover.h>|"expect.h")' $(sources))))
+
+$(library_users): $(O)/libdeepcover/libdeepcover.so $(library_dir)/deepcover.h library/expect.h
+$(library_users): private flags += -pthread -I$(library_dir)
+$(library_users): private LDLIBS += -L$(O)/libdeepcover -ldeepcover \
+	-Wl,-rpath,'$$ORIGIN/libdeepcover'
+
+$(O)/libdeepcover/libdeepcover.so: $(wildcard $(library_dir)/*) $(top)/include/uapi/linux/deepcover.h
+	+$(MAKE) -C $(library_dir) O=$(abspath $(@D))
+
 # The manual's example, which needs no library
 $(O)/authenticate: $(top)/Documentation/deepcover/authenticate.c $(headers)
 	$(CC) $(flags) $(CFLAGS) $(LDFLAGS) -o $@ $<
@@ -49,7 +62,7 @@ $(O)/driver/%.o: %.c $(wildcard ../../shim/linux/*.h $(top)/include/linux/*.h) \
 	$(CC) $(shim) $(flags) -Wno-missing-field-initializers $(CFLAGS) -c -o $@ $<
 
 clean:
-	$(RM) $(programs) $(O)/lib/*.o $(O)/driver/*.o
+	$(RM) $(programs) $(O)/lib/*.o $(O)/driver/*.o $(O)/libdeepcover/*
 
 .PHONY: all clean
 .SECONDARY: $(library)
