@@ -24,8 +24,8 @@ static int ask_verdict(const struct deepcover_device *dev, struct deepcover_auth
 		return dcl_reject(err, name, why_not_genuine(auth));
 	if (code == ENOKEY && !auth->key)
 		return dcl_fail(err, code,
-				"%s: no key to judge by; pass one, or bind one in " CLASS_DIR "/%s/key",
-				name, name);
+				"%s: no key to judge by; pass one, or bind one in %s/%s/key",
+				name, CLASS_DIR, name);
 	return dcl_fail_driver(err, code, "%s: cannot authenticate", name);
 }
 

@@ -228,12 +228,12 @@ int dcl_read_attribute(const char *dir, const char *name, char *value, size_t si
 {
 	char path[PATH_MAX];
 	ssize_t got;
-	int fd, code;
+	int fd = -1, code;
 
 	*value = '\0';
-	if (snprintf(path, sizeof(path), "%s/%s", dir, name) >= (int)sizeof(path))
-		return ENAMETOOLONG;
-	fd = open(path, O_RDONLY | O_CLOEXEC);
+	errno = ENAMETOOLONG;
+	if (snprintf(path, sizeof(path), "%s/%s", dir, name) < (int)sizeof(path))
+		fd = open(path, O_RDONLY | O_CLOEXEC);
 	if (fd < 0)
 		return errno;
 	got = read(fd, value, size - 1);

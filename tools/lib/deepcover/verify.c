@@ -28,8 +28,10 @@ static int take_demands(struct deepcover_auth *asked, int page,
 static int check_kind(const struct dcl_evidence *evidence, const struct deepcover_key *key,
 		      struct deepcover_error *err)
 {
-	if (evidence->ecdsa ? !!key->p256.key : dcl_payload_is(key->payload, "secret") ||
-						dcl_payload_is(key->payload, "master"))
+	bool for_mac = dcl_payload_is(key->payload, "secret") ||
+		       dcl_payload_is(key->payload, "master");
+
+	if (evidence->ecdsa ? !!key->p256.key : for_mac)
 		return 0;
 	return dcl_fail_input(err, EMEDIUMTYPE,
 			      "the evidence is from a %s, which takes a key of the kind %s",

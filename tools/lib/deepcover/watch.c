@@ -61,7 +61,7 @@ static int report(struct deepcover_watch *watch, const char *type,
 
 	while (at < watch->count && !same_device(&watch->known[at], entry))
 		at++;
-	if ((at < watch->count) != removed)
+	if (removed ? at == watch->count : at < watch->count)
 		return 0;
 
 	event = calloc(1, sizeof(*event));

@@ -21,7 +21,7 @@ TEST(names)
 {
 	struct chip *chip = ds28e39_add("");
 	const char *id = hex(chip->id, sizeof(chip->id));
-	const char *names[] = { chip->name, node_path(chip), id };
+	const char *const names[] = { chip->name, node_path(chip), id };
 	struct deepcover_entry **entries, *entry;
 	struct deepcover_device *dev;
 
