@@ -3,7 +3,8 @@
 # An out-of-tree build has no Kconfig step, so choose here every driver that the
 # target kernel can carry. On make's command line, CONFIG_DEEPCOVER_DS28E39=n and
 # the like leave one out, DEEPCOVER_SIM=1 adds the simulator and the example
-# battery, and DEEPCOVER_KUNIT=1 the unit tests.
+# battery, and DEEPCOVER_KUNIT=1 the unit tests. DEEPCOVER_BUILTIN_KEY is the
+# payload of a key to build in.
 
 # kbuild also reads this file to link, install and clean: speak only once.
 deepcover-compiling := $(filter %/Makefile.build,$(MAKEFILE_LIST))
@@ -59,5 +60,10 @@ endif
 
 subdir-ccflags-y := -I$(src)/include -I$(src)/include/uapi
 subdir-ccflags-$(CONFIG_DEEPCOVER_ISO15693) += -DCONFIG_DEEPCOVER_ISO15693=1
+
+# As Kconfig's DEEPCOVER_BUILTIN_KEY. A kernel that has the suite too has defined that already.
+ifeq ($(origin CONFIG_DEEPCOVER_BUILTIN_KEY),undefined)
+subdir-ccflags-y += -DCONFIG_DEEPCOVER_BUILTIN_KEY='"$(DEEPCOVER_BUILTIN_KEY)"'
+endif
 
 obj-m := drivers/deepcover/

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
 obj-$(CONFIG_DEEPCOVER) += deepcover.o
-deepcover-y := $(addprefix core/,call.o chardev.o device.o event.o gate.o hwrng.o key.o) \
-	       $(addprefix core/,key_parse.o nvmem.o pages.o settings.o sysfs.o) \
-	       $(addprefix bay/,bus.o consumer.o device.o platform.o reader.o state.o sysfs.o) \
-	       bay/watch.o crypto/ecdsa.o main.o
+deepcover-y := $(addprefix core/,binding.o call.o chardev.o device.o event.o gate.o hwrng.o) \
+	       $(addprefix core/,key.o key_parse.o key_search.o key_source.o nvmem.o pages.o) \
+	       $(addprefix core/,settings.o sysfs.o uses.o verdict.o) \
+	       $(addprefix bay/,bus.o consumer.o device.o key.o platform.o reader.o state.o) \
+	       bay/sysfs.o bay/watch.o crypto/ecdsa.o main.o
 deepcover-$(CONFIG_GPIOLIB) += core/gpio.o
 
 obj-$(CONFIG_DEEPCOVER_DS28E39) += deepcover-ds28e39.o
@@ -12,7 +13,7 @@ deepcover-ds28e39-y := $(addprefix ds28e39/,auth.o bay.o command.o link.o ops.o 
 
 obj-$(CONFIG_DEEPCOVER_MAX6624X) += deepcover-max6624x.o
 deepcover-max6624x-y := $(addprefix max6624x/,auth.o chip.o memory.o module.o part.o pio.o) \
-			$(addprefix max6624x/,port.o protect.o secret.o) crypto/mac.o
+			$(addprefix max6624x/,port.o protect.o secret.o uses.o) crypto/mac.o
 
 # The tags' drivers share a module with their table, so that every reader has them all.
 ifeq ($(CONFIG_DEEPCOVER_ISO15693),y)

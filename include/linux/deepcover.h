@@ -11,6 +11,9 @@
 #define DEEPCOVER_CONSTANT_SIZE	16
 #define DEEPCOVER_SECRET_SIZE	32
 
+/* For a scan that is one of many in a row, and need not be thorough. Not from user space. */
+#define DEEPCOVER_SCAN_POLL	BIT(31)
+
 struct deepcover_chip;
 struct deepcover_device;
 struct device;
@@ -23,13 +26,20 @@ enum deepcover_key_kind {
 	DEEPCOVER_KEY_READER,
 };
 
+enum deepcover_secret_source {
+	DEEPCOVER_SOURCE_TEXT,
+	DEEPCOVER_SOURCE_ENCRYPTED,
+	DEEPCOVER_SOURCE_TRUSTED,
+};
+
 /**
- * struct deepcover_key - the payload of a key of type "deepcover"
+ * struct deepcover_key - one clause of a key of type "deepcover"
  * @kind: which of the other fields count
  * @public_key: the authority's or the device's
  * @constant: the bytes that the authority put in its certificates
  * @certificate_pages: where a chip keeps its certificate's r and s
  * @secret: the chips' secret, or the master that each one's is derived from
+ * @source: the &enum deepcover_secret_source that @secret came from
  * @binding: the page contents that go into the derivation
  * @partial: the partial secret that goes into it
  * @binding_page: the page number that goes into it
@@ -51,6 +61,7 @@ struct deepcover_key {
 		};
 		struct {
 			u8 secret[DEEPCOVER_SECRET_SIZE];
+			u8 source;
 			u8 binding[DEEPCOVER_PAGE_SIZE];
 			u8 partial[DEEPCOVER_SECRET_SIZE];
 			u8 binding_page;
@@ -64,6 +75,28 @@ struct deepcover_key {
 		};
 	};
 };
+
+/**
+ * struct deepcover_keys - the clauses that a chip is judged by
+ * @clauses: all of a key's
+ * @usable: a bit for each that suits the chip
+ * @first: the likeliest of those, which is to be tried first
+ */
+struct deepcover_keys {
+	const struct deepcover_key *clauses;
+	unsigned long usable;
+	unsigned int first;
+};
+
+/* Takes the next clause out of @left, which starts as @keys->usable. */
+static inline unsigned int deepcover_keys_next(const struct deepcover_keys *keys,
+					       unsigned long *left)
+{
+	unsigned int i = __builtin_ctzl(*left & BIT(keys->first) ?: *left);
+
+	*left &= ~BIT(i);
+	return i;
+}
 
 /**
  * struct deepcover_transfer - a read or write, with its bytes in the kernel
@@ -105,8 +138,14 @@ static inline struct deepcover_span deepcover_span(const struct deepcover_io *io
  * @get_protection: report DEEPCOVER_PROT_* bits
  * @protect: check the contents, then protect the page and confirm it
  * @authenticate: put the challenge to the chip and fill in the evidence. With
- *	a key, set the verdict too; a bad one is not an error here. If @fresh,
- *	use nothing remembered from earlier calls.
+ *	@keys, set the verdict and the clause too; a bad verdict is not an error
+ *	here. If @fresh, use nothing remembered from earlier calls.
+ * @find_uses: return the page that counts the uses, or give ENODATA. @page is the
+ *	one that the key names, or negative.
+ * @count_uses: return the count that such a page holds
+ * @spend: send, once, the change that takes one off the count that @key has just
+ *	proved in @data; @may_sign if a page's protection asks for a MAC. Return 0 if
+ *	the chip says that it is done, and 1 if it says nothing.
  * @get_public_key: read the chip's public key
  * @get_counter: read the counter
  * @decrement: take one off the counter if it is at @expected
@@ -140,7 +179,11 @@ struct deepcover_ops {
 	int (*protect)(struct deepcover_chip *chip, const struct deepcover_protect *req,
 		       const struct deepcover_key *key);
 	int (*authenticate)(struct deepcover_chip *chip, struct deepcover_auth *auth,
-			    const struct deepcover_key *key, bool fresh);
+			    const struct deepcover_keys *keys, bool fresh);
+	int (*find_uses)(struct deepcover_chip *chip, int page);
+	int (*count_uses)(const u8 *data);
+	int (*spend)(struct deepcover_chip *chip, unsigned int page, const u8 *data,
+		     const struct deepcover_key *key, bool may_sign);
 	int (*get_public_key)(struct deepcover_chip *chip, u8 *public_key);
 	int (*get_counter)(struct deepcover_chip *chip, u32 *value);
 	int (*decrement)(struct deepcover_chip *chip, u32 expected);

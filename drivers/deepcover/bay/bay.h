@@ -55,10 +55,14 @@ struct deepcover_bay_view {
  * @failures: how many tries in a row have ended without a verdict
  * @announce_lock: keeps announcements whole and in order
  * @node: in deepcover_bays, whose lock guards the rest
+ * @leaving: it is being removed
  * @running: @work may be queued
  * @poll_ms: between looks
  * @recheck_ms: between challenges, or 0
  * @key: what chips are judged by, or NULL
+ * @sealed: its key, its intervals and its chips' locks are fixed
+ * @key_open: all the same, it may be given its first key
+ * @pinned: with @sealed, the operations whose module it holds, or NULL
  * @lending: the devices that are in it get @key
  * @chip: the one authenticator that is in it, or NULL
  * @view: as last announced
@@ -89,10 +93,14 @@ struct deepcover_bay {
 	struct mutex announce_lock;	/* see above */
 
 	struct list_head node;
+	bool leaving;
 	bool running;
 	unsigned int poll_ms;
 	unsigned int recheck_ms;
 	struct key *key;
+	bool sealed;
+	bool key_open;
+	const struct deepcover_bus_ops *pinned;
 	bool lending;
 	struct deepcover_device *chip;
 	struct deepcover_bay_view view;
@@ -122,6 +130,7 @@ void deepcover_bay_seat(struct deepcover_bay *bay, struct deepcover_device *chip
 void deepcover_bay_judge(struct deepcover_bay *bay, u64 epoch, int result,
 			 enum deepcover_verdict verdict);
 bool deepcover_bay_holds(struct deepcover_bay *bay, struct deepcover_device *dcdev);
+bool deepcover_bay_guards(struct deepcover_bay *bay, struct device *host);
 void deepcover_bay_lend_key(struct deepcover_bay *bay);
 
 /* bus.c */
@@ -130,8 +139,14 @@ int deepcover_place_name(const struct deepcover_place *place, char *buf);
 unsigned int deepcover_place_key_kinds(const struct deepcover_place *place);
 void deepcover_place_load_driver(const struct deepcover_place *place, bool wait);
 void deepcover_place_rouse_tenants(const struct deepcover_place *place, bool wait);
+void deepcover_bay_pin_driver(struct deepcover_bay *bay);
 int deepcover_bay_connect(struct deepcover_bay *bay);
 void deepcover_bay_disconnect(struct deepcover_bay *bay);
+
+/* key.c */
+int deepcover_bay_set_key(struct deepcover_bay *bay, const char *description);
+int deepcover_bay_read_trust(struct deepcover_bay *bay);
+int deepcover_bay_seal(struct deepcover_bay *bay);
 
 /* reader.c */
 extern const struct deepcover_bus_ops deepcover_reader_bus;

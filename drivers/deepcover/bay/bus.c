@@ -2,6 +2,7 @@
 /* Joining a bay to its bus, either of which may come first and go first */
 
 #include <linux/kmod.h>
+#include <linux/module.h>
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
@@ -116,10 +117,14 @@ static bool deepcover_place_claimed(const struct device *host, u16 address)
  */
 bool deepcover_tenant_yields(const struct deepcover_tenant *tenant)
 {
+	struct deepcover_bay *bay;
 	bool claimed;
 
 	spin_lock(&deepcover_bays_lock);
 	claimed = deepcover_place_claimed(tenant->host, tenant->address);
+	list_for_each_entry(bay, &deepcover_bays, node)
+		claimed |= bay->place.address == tenant->address &&
+			   deepcover_bay_guards(bay, tenant->host);
 	spin_unlock(&deepcover_bays_lock);
 	return claimed;
 }
@@ -173,6 +178,19 @@ static void deepcover_bay_let_go(struct deepcover_bay *bay)
 	deepcover_place_rouse_tenants(&place, false);
 	put_device(place.host);
 	bay->bus = NULL;
+}
+
+/* A sealed bay keeps its chips' driver loaded, from the moment that there is one. */
+void deepcover_bay_pin_driver(struct deepcover_bay *bay)
+{
+	const struct deepcover_bus_ops *ops = deepcover_buses[bay->place.kind].ops;
+
+	lockdep_assert_held(&deepcover_bays_mutex);
+
+	spin_lock(&deepcover_bays_lock);
+	if (bay->sealed && !bay->pinned && ops && try_module_get(ops->owner))
+		bay->pinned = ops;
+	spin_unlock(&deepcover_bays_lock);
 }
 
 /* Returns 0, ENODEV if the bus or its driver is missing, EBUSY, or ENOMEM. */
@@ -278,8 +296,17 @@ EXPORT_SYMBOL_GPL(deepcover_bus_notify);
  */
 void deepcover_bus_register(enum deepcover_bus_kind kind, const struct deepcover_bus_ops *ops)
 {
+	struct deepcover_bay *bay;
+
 	mutex_lock(&deepcover_bays_mutex);
 	WRITE_ONCE(deepcover_buses[kind].ops, ops);
+	list_for_each_entry(bay, &deepcover_bays, node) {
+		deepcover_bay_pin_driver(bay);
+		spin_lock(&deepcover_bays_lock);
+		if (bay->place.kind == kind)
+			deepcover_bay_schedule(bay, 0);
+		spin_unlock(&deepcover_bays_lock);
+	}
 	mutex_unlock(&deepcover_bays_mutex);
 }
 EXPORT_SYMBOL_GPL(deepcover_bus_register);

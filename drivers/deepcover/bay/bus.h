@@ -9,6 +9,7 @@
 struct delayed_work;
 struct fwnode_handle;
 struct gpio_desc;
+struct module;
 struct notifier_block;
 
 enum deepcover_bus_kind {
@@ -44,7 +45,10 @@ struct deepcover_place {
 
 /**
  * struct deepcover_bus_ops - how a bay watches one kind of bus
+ * @owner: the module, which a sealed bay keeps loaded
  * @noisy: the bus has no checksum, so one wrong answer means little
+ * @matches: whether a bus's device is the one that a &struct deepcover_place names.
+ *	It must not sleep.
  * @find: get a reference to the bus's device, or return NULL
  * @attach: start to use @place->host; EBUSY if the place is another driver's
  * @detach: undo that, and remove the devices
@@ -55,10 +59,12 @@ struct deepcover_place {
  *	ENODEV means that the bus has gone.
  * @clear: remove the devices, since the detect pin says that nothing is there
  *
- * A bay makes one call at a time. All but @find and @look may be NULL.
+ * A bay makes one call at a time. @attach and @detach may be NULL.
  */
 struct deepcover_bus_ops {
+	struct module *owner;
 	bool noisy;
+	int (*matches)(struct device *host, const void *place);
 	struct device *(*find)(struct deepcover_place *place);
 	int (*attach)(struct deepcover_place *place);
 	void (*detach)(struct deepcover_place *place);

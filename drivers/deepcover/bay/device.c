@@ -2,6 +2,7 @@
 /* The class deepcover_bay: a bay's lifetime, and its sleep */
 
 #include <linux/ctype.h>
+#include <linux/module.h>
 #include <linux/property.h>
 #include <linux/regulator/consumer.h>
 #include <linux/slab.h>
@@ -50,7 +51,7 @@ static bool deepcover_bay_name_valid(const char *name)
 	return c > name && c - name <= DEEPCOVER_BAY_NAME_MAX;
 }
 
-/* The caller may set the pins and the supply before deepcover_bay_add(), and puts the device. */
+/* The caller may set the pins, supply, key and seal before deepcover_bay_add(), and puts the device. */
 struct deepcover_bay *deepcover_bay_alloc(const char *name, const struct deepcover_place *place,
 					  struct device *parent)
 {
@@ -124,6 +125,7 @@ static void deepcover_bay_del(struct deepcover_bay *bay)
 {
 	lockdep_assert_held(&deepcover_bays_mutex);
 
+	WRITE_ONCE(bay->leaving, true);
 	deepcover_bay_stop(bay);
 
 	mutex_lock(&bay->bus_lock);
@@ -135,6 +137,12 @@ static void deepcover_bay_del(struct deepcover_bay *bay)
 	spin_lock(&deepcover_bays_lock);
 	list_del(&bay->node);
 	spin_unlock(&deepcover_bays_lock);
+
+	/* A sealed bay goes only with its firmware node. */
+	if (bay->pinned)
+		module_put(bay->pinned->owner);
+	if (bay->sealed)
+		module_put(THIS_MODULE);
 
 	device_del(&bay->dev);
 	put_device(&bay->dev);
@@ -157,6 +165,10 @@ static int deepcover_bay_insert(struct deepcover_bay *bay)
 	spin_lock(&deepcover_bays_lock);
 	list_add_tail(&bay->node, &deepcover_bays);
 	spin_unlock(&deepcover_bays_lock);
+
+	if (bay->sealed)
+		__module_get(THIS_MODULE);
+	deepcover_bay_pin_driver(bay);
 
 	if (bay->supply) {
 		ret = regulator_enable(bay->supply);
@@ -209,7 +221,7 @@ int deepcover_bay_remove_named(const char *name)
 	bay = deepcover_bay_named(name);
 	if (!bay)
 		ret = -ENODEV;
-	else if (bay->dev.parent)
+	else if (bay->dev.parent || bay->sealed)
 		ret = -EPERM;
 	else
 		deepcover_bay_del(bay);

@@ -188,7 +188,8 @@ static int deepcover_bay_probe(struct platform_device *pdev)
 				     "a label has up to 31 letters, digits and any of _.-\n");
 
 	ret = devm_add_action_or_reset(dev, deepcover_bay_put_action, bay) ?:
-	      deepcover_bay_get_supply(dev, bay) ?: deepcover_bay_get_detect(dev, bay);
+	      deepcover_bay_read_trust(bay) ?: deepcover_bay_get_supply(dev, bay) ?:
+	      deepcover_bay_get_detect(dev, bay);
 	if (ret)
 		return ret;
 
@@ -213,6 +214,8 @@ struct platform_driver deepcover_bay_driver = {
 		.name = "deepcover-bay",
 		.of_match_table = deepcover_bay_of_ids,
 		.groups = deepcover_bay_driver_groups,
+		/* Unbinding would undo a seal. */
+		.suppress_bind_attrs = true,
 	},
 	.probe = deepcover_bay_probe,
 };

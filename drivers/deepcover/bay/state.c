@@ -229,12 +229,31 @@ bool deepcover_bay_holds(struct deepcover_bay *bay, struct deepcover_device *dcd
 	       READ_ONCE(dcdev->ready) && !READ_ONCE(dcdev->removed);
 }
 
-static void deepcover_bay_lend_to(struct deepcover_bay *bay, struct deepcover_device *dcdev)
+/* Whether a seal covers a bus. One that has just come back has no time without it. */
+bool deepcover_bay_guards(struct deepcover_bay *bay, struct device *host)
 {
-	deepcover_key_lend(dcdev, bay->lending ? bay->key : NULL);
+	lockdep_assert_held(&deepcover_bays_lock);
+
+	return host && bay->pinned && bay->pinned->matches(host, &bay->place);
 }
 
-/* Gives the bay's key to the devices that are in it, or takes it from them. */
+static void deepcover_bay_lend_to(struct deepcover_bay *bay, struct deepcover_device *dcdev)
+{
+	bool reader = bay->place.kind == DEEPCOVER_BUS_READER;
+	struct device *host = dcdev->dev.parent;
+
+	if (reader && deepcover_bay_guards(bay, &dcdev->dev))
+		deepcover_key_lend(dcdev, NULL, true);
+
+	if (!(dcdev->info.features & DEEPCOVER_FEATURE_AUTH) || !host ||
+	    dcdev->address != bay->place.address)
+		return;
+
+	if (host == bay->place.host || (reader && deepcover_bay_guards(bay, host)))
+		deepcover_key_lend(dcdev, bay->lending ? bay->key : NULL, bay->sealed);
+}
+
+/* Gives the bay's key and seal to the devices that are in it, or takes the key from them. */
 void deepcover_bay_lend_key(struct deepcover_bay *bay)
 {
 	struct class_dev_iter iter;
@@ -243,8 +262,7 @@ void deepcover_bay_lend_key(struct deepcover_bay *bay)
 	class_dev_iter_init(&iter, &deepcover_class, NULL, NULL);
 	while ((dev = class_dev_iter_next(&iter))) {
 		spin_lock(&deepcover_bays_lock);
-		if (deepcover_bay_holds(bay, to_deepcover_device(dev)))
-			deepcover_bay_lend_to(bay, to_deepcover_device(dev));
+		deepcover_bay_lend_to(bay, to_deepcover_device(dev));
 		spin_unlock(&deepcover_bays_lock);
 	}
 	class_dev_iter_exit(&iter);
@@ -253,11 +271,12 @@ void deepcover_bay_lend_key(struct deepcover_bay *bay)
 static void deepcover_bay_hear(struct deepcover_bay *bay, enum deepcover_event event, void *subject)
 {
 	switch (event) {
-	case DEEPCOVER_EVENT_READY:
-		if (!deepcover_bay_holds(bay, subject))
-			break;
+	case DEEPCOVER_EVENT_NEW:
 		deepcover_bay_lend_to(bay, subject);
-		if (current_work() != &bay->work.work) {
+		break;
+	case DEEPCOVER_EVENT_READY:
+		deepcover_bay_lend_to(bay, subject);
+		if (deepcover_bay_holds(bay, subject) && current_work() != &bay->work.work) {
 			bay->doubt = true;
 			deepcover_bay_schedule(bay, 0);
 		}

@@ -20,6 +20,7 @@ static const char * const deepcover_bay_states[] = {
 static const char * const deepcover_bay_verdicts[] = {
 	[DEEPCOVER_VERDICT_BAD_RESPONSE] = "bad_response",
 	[DEEPCOVER_VERDICT_BAD_CERTIFICATE] = "bad_certificate",
+	[DEEPCOVER_VERDICT_BANNED] = "banned",
 };
 
 static const struct {
@@ -126,37 +127,55 @@ static ssize_t key_store(struct device *dev, struct device_attribute *attr, cons
 			 size_t count)
 {
 	char *description = kstrndup(buf, count - (buf[count - 1] == '\n'), GFP_KERNEL);
-	struct deepcover_bay *bay = to_deepcover_bay(dev);
-	struct key *key;
 	int ret;
 
 	if (!description)
 		return -ENOMEM;
 
-	key = *description ? deepcover_key_find(description) : NULL;
+	ret = deepcover_bay_set_key(to_deepcover_bay(dev), description);
 	kfree(description);
-	if (IS_ERR(key))
-		return PTR_ERR(key);
-
-	ret = key ? deepcover_key_suits(key, deepcover_place_key_kinds(&bay->place)) : 0;
-
-	spin_lock(&deepcover_bays_lock);
-	if (!ret && key != bay->key) {
-		swap(bay->key, key);
-		deepcover_bay_void(bay);
-	}
-	spin_unlock(&deepcover_bays_lock);
-
-	deepcover_bay_lend_key(bay);
-	key_put(key);
 	return ret ?: count;
 }
 static DEVICE_ATTR_RW(key);
+
+static ssize_t trust_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct key *key;
+	int ret;
+
+	spin_lock(&deepcover_bays_lock);
+	key = key_get(to_deepcover_bay(dev)->key);
+	spin_unlock(&deepcover_bays_lock);
+
+	ret = deepcover_key_show(key, buf);
+	key_put(key);
+	return ret;
+}
+static DEVICE_ATTR_RO(trust);
+
+static ssize_t sealed_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%d\n", READ_ONCE(to_deepcover_bay(dev)->sealed));
+}
+
+static ssize_t sealed_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			    size_t count)
+{
+	struct deepcover_bay *bay = to_deepcover_bay(dev);
+
+	if (sysfs_streq(buf, "1"))
+		return deepcover_bay_seal(bay) ?: count;
+	if (!sysfs_streq(buf, "0"))
+		return -EINVAL;
+	return READ_ONCE(bay->sealed) ? -EPERM : count;
+}
+static DEVICE_ATTR_RW(sealed);
 
 static int deepcover_bay_set_interval(struct deepcover_bay *bay, unsigned int *interval,
 				      const char *buf, bool may_be_none)
 {
 	unsigned int ms;
+	int ret = 0;
 
 	if (kstrtouint(buf, 10, &ms) || ms > DEEPCOVER_INTERVAL_MAX_MS ||
 	    (ms ? ms < DEEPCOVER_BAY_INTERVAL_MIN_MS : !may_be_none))
@@ -164,13 +183,15 @@ static int deepcover_bay_set_interval(struct deepcover_bay *bay, unsigned int *i
 
 	/* The new interval starts with a round of its own. */
 	spin_lock(&deepcover_bays_lock);
-	if (*interval != ms) {
+	if (bay->sealed) {
+		ret = -EPERM;
+	} else if (*interval != ms) {
 		WRITE_ONCE(*interval, ms);
 		bay->doubt = true;
 		deepcover_bay_schedule(bay, 0);
 	}
 	spin_unlock(&deepcover_bays_lock);
-	return 0;
+	return ret;
 }
 
 static ssize_t poll_interval_ms_show(struct device *dev, struct device_attribute *attr, char *buf)
@@ -209,6 +230,8 @@ static struct attribute *deepcover_bay_attrs[] = {
 	&dev_attr_insertions.attr,
 	&dev_attr_bus.attr,
 	&dev_attr_key.attr,
+	&dev_attr_trust.attr,
+	&dev_attr_sealed.attr,
 	&dev_attr_poll_interval_ms.attr,
 	&dev_attr_recheck_interval_ms.attr,
 	NULL

@@ -70,7 +70,7 @@ static int deepcover_bay_glance(struct deepcover_census *census, bool thorough, 
 		return ret;
 
 	if (!ret) {
-		if (evict && bay->view.state != DEEPCOVER_BAY_EMPTY && bay->bus->clear)
+		if (evict && bay->view.state != DEEPCOVER_BAY_EMPTY)
 			bay->bus->clear(&bay->place);
 		return 0;
 	}
@@ -142,7 +142,7 @@ static int deepcover_bay_challenge(struct deepcover_bay *bay, struct key *key,
 {
 	int ret = key ? deepcover_prove(bay->chip, key, auth, false) : -ENOKEY;
 
-	if (ret != -EKEYREJECTED)
+	if (ret != -EKEYREJECTED || auth->verdict == DEEPCOVER_VERDICT_BANNED)
 		return ret;
 
 	/* The second opinion takes a while, and this looks like a swap. */

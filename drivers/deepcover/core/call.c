@@ -5,7 +5,6 @@
  * sysfs, nvmem or hwrng.
  */
 
-#include <linux/random.h>
 #include <linux/string.h>
 
 #include "../compat.h"
@@ -31,25 +30,16 @@
  * @dcdev: the device
  * @chip: its chip
  * @named: the key that the caller named, an ERR_PTR() if it is no good, or NULL
- * @key: room for a key's payload, wiped when the call ends
+ * @from_user: it comes from a system call
+ * @judge: the key that the call uses, if it takes one up
  */
 struct deepcover_context {
 	struct deepcover_device *dcdev;
 	struct deepcover_chip *chip;
 	struct key *named;
-	struct deepcover_key key;
+	bool from_user;
+	struct deepcover_judge judge;
 };
-
-/* The payload of the key that the caller named, or else of the bound one, or the bay's */
-static const struct deepcover_key *deepcover_use_key(struct deepcover_context *ctx)
-{
-	struct key *bound = deepcover_key_of(ctx->dcdev);
-	struct key *key = ctx->named ?: bound ?: ERR_PTR(-ENOKEY);
-	int ret = PTR_ERR_OR_ZERO(key) ?: deepcover_key_copy(ctx->dcdev, key, &ctx->key);
-
-	key_put(bound);
-	return ret ? ERR_PTR(ret) : &ctx->key;
-}
 
 static int deepcover_check_id(struct deepcover_context *ctx, const u8 *id)
 {
@@ -95,12 +85,8 @@ static int deepcover_do_write(struct deepcover_context *ctx, void *arg)
 	if (ret || !io->length)
 		return ret;
 
-	/* The bound key matters only if a page needs it; one that is named must be good. */
-	key = deepcover_use_key(ctx);
-	if (io->key && IS_ERR(key))
-		return PTR_ERR(key);
-
-	return ctx->chip->ops->write(ctx->chip, xfer, key);
+	return deepcover_choose_clause(&ctx->judge, ctx->named, DEEPCOVER_USE_WRITE, &key) ?:
+	       ctx->chip->ops->write(ctx->chip, xfer, key);
 }
 
 static int deepcover_do_get_protection(struct deepcover_context *ctx, void *arg)
@@ -124,46 +110,13 @@ static int deepcover_do_protect(struct deepcover_context *ctx, void *arg)
 	if (!req->protection)
 		return -EBADRQC;
 
-	key = deepcover_use_key(ctx);
-	if (req->key && IS_ERR(key))
-		return PTR_ERR(key);
-
-	return deepcover_check_id(ctx, req->id) ?: ctx->chip->ops->protect(ctx->chip, req, key);
-}
-
-/* One challenge. Nothing that the caller left in @auth survives as a result. */
-static int deepcover_challenge(struct deepcover_chip *chip, struct deepcover_auth *auth,
-			       const struct deepcover_key *key, bool fresh)
-{
-	int ret;
-
-	auth->verdict = DEEPCOVER_VERDICT_NONE;
-	memset(auth->response, 0, sizeof(auth->response));
-	memset(auth->public_key, 0, sizeof(auth->public_key));
-	memset(auth->certificate, 0, sizeof(auth->certificate));
-
-	if (!(auth->flags & DEEPCOVER_AUTH_CHALLENGE)) {
-		/* Early in boot, a challenge might be one that a clone has recorded. */
-		if (get_random_bytes_wait(auth->challenge, sizeof(auth->challenge)))
-			return -EINTR;
-	}
-
-	ret = chip->ops->authenticate(chip, auth, key, fresh);
-	if (ret) {
-		auth->verdict = DEEPCOVER_VERDICT_NONE;
-		return ret;
-	}
-
-	memcpy(auth->id, chip->info.id, sizeof(auth->id));
-	auth->manufacturer_id = chip->info.manufacturer_id;
-	return key && auth->verdict != DEEPCOVER_VERDICT_GENUINE ? -EKEYREJECTED : 0;
+	return deepcover_choose_clause(&ctx->judge, ctx->named, DEEPCOVER_USE_ALL, &key) ?:
+	       deepcover_check_id(ctx, req->id) ?: ctx->chip->ops->protect(ctx->chip, req, key);
 }
 
 static int deepcover_do_auth(struct deepcover_context *ctx, void *arg)
 {
 	struct deepcover_auth *auth = arg;
-	const struct deepcover_key *key;
-	int ret;
 
 	if (auth->flags & ~DEEPCOVER_AUTH_ALL)
 		return -EINVAL;
@@ -174,19 +127,19 @@ static int deepcover_do_auth(struct deepcover_context *ctx, void *arg)
 
 	/* Without a check of our own, a stale copy would go unnoticed. */
 	if (auth->flags & DEEPCOVER_AUTH_NO_KEY)
-		return auth->key ? -EINVAL : deepcover_challenge(ctx->chip, auth, NULL, true);
+		return auth->key ? -EINVAL : deepcover_challenge(&ctx->judge, auth, true);
 
-	key = deepcover_use_key(ctx);
-	if (IS_ERR(key))
-		return PTR_ERR(key);
+	return deepcover_judge_get(&ctx->judge, ctx->named) ?: deepcover_verdict(&ctx->judge, auth);
+}
 
-	/* The proof covers all that is remembered, so only a mismatch needs it read again. */
-	ret = deepcover_challenge(ctx->chip, auth, key, false);
-	if (ret == -EKEYREJECTED)
-		ret = deepcover_challenge(ctx->chip, auth, key, true);
+static int deepcover_do_get_uses(struct deepcover_context *ctx, void *arg)
+{
+	return deepcover_judge_get(&ctx->judge, ctx->named) ?: deepcover_get_uses(&ctx->judge, arg);
+}
 
-	trace_deepcover_verdict(MINOR(ctx->dcdev->dev.devt), auth);
-	return ret;
+static int deepcover_do_spend(struct deepcover_context *ctx, void *arg)
+{
+	return deepcover_judge_get(&ctx->judge, ctx->named) ?: deepcover_spend(&ctx->judge, arg);
 }
 
 static int deepcover_do_get_public_key(struct deepcover_context *ctx, void *arg)
@@ -261,23 +214,27 @@ static int deepcover_do_get_secret_lock(struct deepcover_context *ctx, void *arg
 
 static int deepcover_do_set_secret(struct deepcover_context *ctx, void *arg)
 {
+	struct deepcover_judge *judge = &ctx->judge;
 	const struct deepcover_secret *req = arg;
-	const struct deepcover_key *key;
+	int ret;
 
 	if (req->flags & ~(DEEPCOVER_SECRET_LOCK | DEEPCOVER_SECRET_COMPUTE))
 		return -EINVAL;
 	if (req->slot >= ctx->chip->info.secret_count)
 		return -ERANGE;
 
-	key = deepcover_use_key(ctx);
-	if (IS_ERR(key))
-		return PTR_ERR(key);
-
-	/* A bay gives its key to whatever is plugged in. */
-	if (!ctx->named && !ctx->dcdev->key)
+	ret = deepcover_judge_get(judge, ctx->named);
+	if (ret)
+		return ret;
+	if (judge->use < DEEPCOVER_USE_ALL)
 		return -EPERM;
+	if (judge->keys.usable != BIT(judge->keys.first))
+		return -ENOTUNIQ;
+	if (deepcover_payload_bans(judge->payload, ctx->chip->info.id))
+		return -EKEYREJECTED;
 
-	return deepcover_check_id(ctx, req->id) ?: ctx->chip->ops->set_secret(ctx->chip, req, key);
+	return deepcover_check_id(ctx, req->id) ?:
+	       ctx->chip->ops->set_secret(ctx->chip, req, &judge->keys.clauses[judge->keys.first]);
 }
 
 static int deepcover_check_setting(struct deepcover_context *ctx, u32 id)
@@ -338,7 +295,7 @@ static int deepcover_do_scan(struct deepcover_context *ctx, void *arg)
 {
 	struct deepcover_scan *req = arg;
 
-	if (req->flags & ~DEEPCOVER_SCAN_ALL ||
+	if (req->flags & ~(ctx->from_user ? DEEPCOVER_SCAN_ALL : U32_MAX) ||
 	    req->afi > (req->flags & DEEPCOVER_SCAN_AFI ? U8_MAX : 0) ||
 	    req->reset_ms > (req->flags & DEEPCOVER_SCAN_RESET ? DEEPCOVER_RESET_MAX_MS : 0))
 		return -EINVAL;
@@ -380,6 +337,8 @@ static const struct deepcover_call deepcover_calls[] = {
 	DEEPCOVER_CALL(GET_PROTECTION, get_protection, protection, 0),
 	DEEPCOVER_CALL(PROTECT, protect, protect, DEEPCOVER_FEATURE_PROTECT),
 	DEEPCOVER_CALL(AUTH, auth, auth, DEEPCOVER_FEATURE_AUTH),
+	DEEPCOVER_CALL(GET_USES, get_uses, uses, DEEPCOVER_FEATURE_USES),
+	DEEPCOVER_CALL(SPEND, spend, uses, DEEPCOVER_FEATURE_USES),
 	DEEPCOVER_CALL(GET_PUBLIC_KEY, get_public_key, public_key, DEEPCOVER_FEATURE_PUBLIC_KEY),
 	DEEPCOVER_CALL(GET_COUNTER, get_counter, counter, DEEPCOVER_FEATURE_COUNTER),
 	DEEPCOVER_CALL(DECREMENT, decrement, counter, DEEPCOVER_FEATURE_COUNTER),
@@ -408,6 +367,7 @@ u64 deepcover_features(const struct deepcover_ops *ops)
 	       (ops->signed_write ? DEEPCOVER_FEATURE_SIGNED_WRITE : 0) |
 	       (ops->disable ? DEEPCOVER_FEATURE_DISABLE : 0) |
 	       (ops->set_secret ? DEEPCOVER_FEATURE_SECRET : 0) |
+	       (ops->spend ? DEEPCOVER_FEATURE_USES : 0) |
 	       (ops->scan ? DEEPCOVER_FEATURE_READER : 0);
 }
 
@@ -435,11 +395,21 @@ static key_serial_t deepcover_named_serial(unsigned int cmd, const void *arg)
 		return ((const struct deepcover_protect *)arg)->key;
 	case DEEPCOVER_IOC_AUTH:
 		return ((const struct deepcover_auth *)arg)->key;
+	case DEEPCOVER_IOC_GET_USES:
+	case DEEPCOVER_IOC_SPEND:
+		return ((const struct deepcover_uses *)arg)->key;
 	case DEEPCOVER_IOC_SET_SECRET:
 		return ((const struct deepcover_secret *)arg)->key;
 	default:
 		return 0;
 	}
+}
+
+static bool deepcover_seal_forbids(unsigned int cmd)
+{
+	return cmd == DEEPCOVER_IOC_PROTECT || cmd == DEEPCOVER_IOC_LOCK_SETTING ||
+	       cmd == DEEPCOVER_IOC_SET_SECRET || cmd == DEEPCOVER_IOC_DISABLE ||
+	       cmd == DEEPCOVER_IOC_FRAME;
 }
 
 /* Whether a call has shown trouble with the chip, or may have changed its verdict */
@@ -453,6 +423,7 @@ static bool deepcover_raises_doubt(unsigned int cmd, int result)
 	case -EACCES:
 	case -EINVAL:
 	case -ENOKEY:
+	case -EPERM:
 	case -ERANGE:
 		return false;
 	default:
@@ -461,11 +432,11 @@ static bool deepcover_raises_doubt(unsigned int cmd, int result)
 }
 
 static int deepcover_run(struct deepcover_device *dcdev, unsigned int cmd, void *arg,
-			 bool restartable)
+			 bool from_user)
 {
 	const struct deepcover_call *call = deepcover_find_call(cmd);
 	key_serial_t serial = deepcover_named_serial(cmd, arg);
-	struct deepcover_context ctx = { .dcdev = dcdev };
+	struct deepcover_context ctx = { .dcdev = dcdev, .judge.dcdev = dcdev };
 	struct deepcover_ticket ticket;
 	int ret;
 
@@ -475,21 +446,22 @@ static int deepcover_run(struct deepcover_device *dcdev, unsigned int cmd, void 
 		return -EINVAL;
 
 	if (serial)
-		ctx.named = deepcover_key_get(serial);
+		ctx.named = deepcover_key_get(&deepcover_key_type, serial);
 	if (ctx.named == ERR_PTR(-ERESTARTSYS))
 		return -ERESTARTSYS;
 
-	ret = deepcover_enter(dcdev, &ticket, restartable);
+	ret = deepcover_enter(dcdev, &ticket, from_user);
 	if (ret)
 		goto out;
 
 	ctx.chip = dcdev->chip;
-	ret = call->run(&ctx, arg);
+	ctx.from_user = from_user;
+	ret = READ_ONCE(dcdev->sealed) && deepcover_seal_forbids(cmd) ? -EPERM : call->run(&ctx, arg);
 	WRITE_ONCE(dcdev->info.manufacturer_id, ctx.chip->info.manufacturer_id);
 	if (deepcover_raises_doubt(cmd, ret))
 		deepcover_tell(DEEPCOVER_EVENT_DOUBT, dcdev);
 	deepcover_leave(&ticket);
-	memzero_explicit(&ctx.key, sizeof(ctx.key));
+	deepcover_payload_put(ctx.judge.payload);
 
 	/* These are how a removal looks from inside an operation. */
 	if (READ_ONCE(dcdev->removed) && (ret == -ETIMEDOUT || ret == -ENOLINK || ret == -EBADMSG))
@@ -530,32 +502,6 @@ EXPORT_SYMBOL_FOR_TESTS(deepcover_call);
 int deepcover_kernel_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg)
 {
 	return deepcover_run(dcdev, cmd, arg, false);
-}
-
-/* One challenge for the kernel's own use. Only if @fresh does EKEYREJECTED settle the matter. */
-int deepcover_prove(struct deepcover_device *dcdev, struct key *key, struct deepcover_auth *auth,
-		    bool fresh)
-{
-	struct deepcover_context ctx = { .dcdev = dcdev, .named = key };
-	const struct deepcover_key *payload;
-	struct deepcover_ticket ticket;
-	int ret;
-
-	ret = deepcover_enter(dcdev, &ticket, false);
-	if (ret)
-		return ret;
-
-	payload = deepcover_use_key(&ctx);
-	if (auth->page >= dcdev->chip->provable_pages)
-		ret = -ERANGE;
-	else
-		ret = PTR_ERR_OR_ZERO(payload) ?:
-		      deepcover_challenge(dcdev->chip, auth, payload, fresh);
-	deepcover_leave(&ticket);
-	memzero_explicit(&ctx.key, sizeof(ctx.key));
-
-	trace_deepcover_verdict(MINOR(dcdev->dev.devt), auth);
-	return ret;
 }
 
 int deepcover_read(struct deepcover_device *dcdev, unsigned int offset, u8 *buf, size_t len)

@@ -37,7 +37,7 @@ static int fake_protect(struct deepcover_chip *chip, const struct deepcover_prot
 }
 
 static int fake_authenticate(struct deepcover_chip *chip, struct deepcover_auth *auth,
-			     const struct deepcover_key *key, bool fresh)
+			     const struct deepcover_keys *keys, bool fresh)
 {
 	return fake_call(chip);
 }

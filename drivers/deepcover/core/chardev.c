@@ -71,8 +71,12 @@ static int deepcover_ioctl_struct(struct deepcover_device *dcdev, unsigned int c
 		return PTR_ERR(arg);
 
 	/* A structure that is used again must not keep the last call's verdict. */
-	if (cmd == DEEPCOVER_IOC_AUTH)
+	if (cmd == DEEPCOVER_IOC_AUTH) {
 		((struct deepcover_auth *)arg)->verdict = DEEPCOVER_VERDICT_NONE;
+		((struct deepcover_auth *)arg)->clause = 0;
+	} else if (cmd == DEEPCOVER_IOC_GET_USES || cmd == DEEPCOVER_IOC_SPEND) {
+		((struct deepcover_uses *)arg)->verdict = DEEPCOVER_VERDICT_NONE;
+	}
 
 	ret = deepcover_call(dcdev, cmd, arg);
 

@@ -8,10 +8,13 @@
 #include <linux/device.h>
 #include <linux/hw_random.h>
 #include <linux/key.h>
+#include <linux/kref.h>
 #include <linux/lockdep.h>
 #include <linux/notifier.h>
 #include <linux/uidgid.h>
 #include <linux/wait.h>
+
+#include "trust.h"
 
 #define DEEPCOVER_INTERVAL_MAX_MS	(24 * 60 * 60 * 1000)
 
@@ -54,10 +57,11 @@ struct deepcover_ticket {
  * @dev: holds the reference count
  * @cdev: /dev/deepcoverN
  * @info: a copy of the chip's, which needs no lock
- * @gate: held for each whole operation; guards @chip and @key
+ * @gate: held for each whole operation; guards @chip, @key and the last two
  * @chip: not to be touched once @removed is set
  * @key: the bound key, or NULL
- * @bay_key: the key of its bay, which stands in for @key, or NULL; key.c guards it
+ * @bay_key: the key of its bay, which stands in for @key, or NULL; binding.c guards it
+ * @sealed: its bay is sealed; likewise, but it may be read without a lock
  * @address: a copy of the chip's
  * @ready: it has all its files
  * @removed: @gate is closed for good
@@ -68,6 +72,8 @@ struct deepcover_ticket {
  * @hwrng: the random number generator
  * @hwrng_ready: it has been registered
  * @gpio: the PIO as a gpiochip, or NULL
+ * @last_payload: the serial of the payload that last accepted the chip
+ * @last_clause: the clause of it that did
  */
 struct deepcover_device {
 	struct device dev;
@@ -77,6 +83,7 @@ struct deepcover_device {
 	struct deepcover_chip *chip;
 	struct key *key;
 	struct key *bay_key;
+	bool sealed;
 	u16 address;
 	bool ready;
 	bool removed;
@@ -87,18 +94,22 @@ struct deepcover_device {
 	struct hwrng hwrng;
 	bool hwrng_ready;
 	struct gpio_chip *gpio;
+	u64 last_payload;
+	unsigned int last_clause;
 };
 
 #define to_deepcover_device(d) container_of(d, struct deepcover_device, dev)
 
 /**
  * enum deepcover_event - what deepcover_events tells; the subject is a device unless noted
+ * @DEEPCOVER_EVENT_NEW: it is about to be added, and nobody can reach it yet
  * @DEEPCOVER_EVENT_READY: it is about to be announced to user space
  * @DEEPCOVER_EVENT_DOUBT: an earlier verdict on it may no longer hold
  * @DEEPCOVER_EVENT_BREAK: it has lost its power, or has been removed
  * @DEEPCOVER_EVENT_KEY: the payload of a &struct key is about to change or go
  */
 enum deepcover_event {
+	DEEPCOVER_EVENT_NEW,
 	DEEPCOVER_EVENT_READY,
 	DEEPCOVER_EVENT_DOUBT,
 	DEEPCOVER_EVENT_BREAK,
@@ -126,27 +137,74 @@ u64 deepcover_features(const struct deepcover_ops *ops);
 bool deepcover_call_exists(unsigned int cmd);
 int deepcover_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg);
 int deepcover_kernel_call(struct deepcover_device *dcdev, unsigned int cmd, void *arg);
-int deepcover_prove(struct deepcover_device *dcdev, struct key *key, struct deepcover_auth *auth,
-		    bool fresh);
 int deepcover_read(struct deepcover_device *dcdev, unsigned int offset, u8 *buf, size_t len);
 int deepcover_write(struct deepcover_device *dcdev, unsigned int offset, u8 *buf, size_t len);
 
 /* chardev.c */
 extern const struct file_operations deepcover_fops;
 
+/**
+ * struct deepcover_payload - a key's payload, which never changes
+ * @ref: held by the key, and by each operation that uses it
+ * @serial: tells it from every other payload, past and present
+ * @trust: what it says, with the bans in order
+ */
+struct deepcover_payload {
+	struct kref ref;
+	u64 serial;
+	struct deepcover_trust trust;
+};
+
 /* key.c */
 extern struct key_type deepcover_key_type;
-struct key *deepcover_key_find(const char *description);
-int deepcover_key_bind(struct deepcover_device *dcdev, const char *description);
-void deepcover_key_lend(struct deepcover_device *dcdev, struct key *key);
-struct key *deepcover_key_of(struct deepcover_device *dcdev);
+struct deepcover_payload *deepcover_payload_get(struct key *key);
+void deepcover_payload_put(struct deepcover_payload *payload);
+unsigned long deepcover_payload_clauses(const struct deepcover_payload *payload,
+					unsigned int kinds);
+bool deepcover_payload_bans(const struct deepcover_payload *payload, const u8 *id);
 int deepcover_key_suits(struct key *key, unsigned int kinds);
-struct key *deepcover_key_get(key_serial_t serial);
-int deepcover_key_copy(struct deepcover_device *dcdev, struct key *key,
-		       struct deepcover_key *payload);
+void deepcover_key_seal(struct key *key);
+int deepcover_key_show(struct key *key, char *buf);
+struct key *deepcover_key_make(const char *name, const char *text);
 
-/* key_parse.c */
-int deepcover_key_parse(char *text, struct deepcover_key *key);
+/* key_search.c */
+struct key *deepcover_key_get(const struct key_type *type, key_serial_t serial);
+struct key *deepcover_key_search(struct key_type *type, const char *description);
+
+/* key_source.c */
+int deepcover_key_fetch_secret(struct deepcover_key *clause, const char *name, const char **why);
+
+/* binding.c */
+int deepcover_key_bind(struct deepcover_device *dcdev, const char *description);
+void deepcover_key_lend(struct deepcover_device *dcdev, struct key *key, bool sealed);
+struct key *deepcover_key_of(struct deepcover_device *dcdev, bool *lent);
+
+/**
+ * struct deepcover_judge - a key, as one operation on one chip uses it
+ * @dcdev: the device, whose gate is held
+ * @payload: the key's payload, or NULL
+ * @keys: its clauses that suit the chip
+ * @use: what it may do here
+ */
+struct deepcover_judge {
+	struct deepcover_device *dcdev;
+	struct deepcover_payload *payload;
+	struct deepcover_keys keys;
+	enum deepcover_use use;
+};
+
+/* verdict.c */
+int deepcover_judge_get(struct deepcover_judge *judge, struct key *named);
+int deepcover_challenge(struct deepcover_judge *judge, struct deepcover_auth *auth, bool fresh);
+int deepcover_verdict(struct deepcover_judge *judge, struct deepcover_auth *auth);
+int deepcover_choose_clause(struct deepcover_judge *judge, struct key *named,
+			    enum deepcover_use use, const struct deepcover_key **clause);
+int deepcover_prove(struct deepcover_device *dcdev, struct key *key, struct deepcover_auth *auth,
+		    bool fresh);
+
+/* uses.c */
+int deepcover_get_uses(struct deepcover_judge *judge, struct deepcover_uses *req);
+int deepcover_spend(struct deepcover_judge *judge, struct deepcover_uses *req);
 
 /* sysfs.c */
 const char *deepcover_type_name(const struct deepcover_device *dcdev);

@@ -26,6 +26,7 @@ static void deepcover_release(struct device *dev)
 {
 	struct deepcover_device *dcdev = to_deepcover_device(dev);
 
+	key_put(dcdev->bay_key);
 	ida_free(&deepcover_minors, MINOR(dev->devt));
 	kfree(dcdev);
 }
@@ -88,6 +89,8 @@ int deepcover_chip_register(struct deepcover_chip *chip, struct device *parent)
 	if (IS_ERR(dcdev))
 		return PTR_ERR(dcdev);
 
+	deepcover_tell(DEEPCOVER_EVENT_NEW, dcdev);
+
 	/* Announce the device only when all its files are there. */
 	dev_set_uevent_suppress(&dcdev->dev, true);
 	ret = dev_set_name(&dcdev->dev, "deepcover%u", MINOR(dcdev->dev.devt)) ?:
@@ -133,7 +136,7 @@ void deepcover_chip_unregister(struct deepcover_chip *chip)
 	dcdev->chip = NULL;
 	key_put(dcdev->key);
 	dcdev->key = NULL;
-	deepcover_key_lend(dcdev, NULL);
+	deepcover_key_lend(dcdev, NULL, false);
 	deepcover_tell(DEEPCOVER_EVENT_BREAK, dcdev);
 
 	deepcover_sysfs_del(dcdev);

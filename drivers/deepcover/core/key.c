@@ -1,60 +1,266 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The key type "deepcover". It has no read operation: a payload never comes out. */
+/*
+ * The key type "deepcover". It has no read operation: a payload never comes out.
+ *
+ * A payload never changes either. An update puts a new one in its place, and an
+ * operation that is under way ends with the one that it began with.
+ */
 
+#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
+
+#include <linux/bsearch.h>
 #include <linux/cred.h>
 #include <linux/key-type.h>
-#include <linux/keyctl.h>
-#include <linux/sched/signal.h>
+#include <linux/mm.h>
 #include <linux/seq_file.h>
 #include <linux/slab.h>
+#include <linux/sort.h>
 
+#include "../compat.h"
 #include "core.h"
 
-#define DEEPCOVER_KEY_TEXT_MAX	1024
+/* The places in a key's payload.data[] */
+enum {
+	DEEPCOVER_PAYLOAD,
+	DEEPCOVER_SUMMARY,
+	DEEPCOVER_SEALED,
+};
 
-/* Guards each device's @bay_key */
-static DEFINE_SPINLOCK(deepcover_lent_lock);
+/* Enough for the longest clause sixteen times over, and it fits in a page */
+#define DEEPCOVER_SUMMARY_MAX	2560
 
-static int deepcover_key_check(const struct deepcover_key *payload)
+/* All that may be shown of a payload. /proc/keys reads it under RCU alone. */
+struct deepcover_summary {
+	struct rcu_head rcu;
+	char text[];
+};
+
+static void deepcover_payload_release(struct kref *ref)
+{
+	struct deepcover_payload *payload = container_of(ref, struct deepcover_payload, ref);
+
+	kvfree(payload->trust.bans);
+	kfree_sensitive(payload);
+}
+
+void deepcover_payload_put(struct deepcover_payload *payload)
+{
+	if (payload)
+		kref_put(&payload->ref, deepcover_payload_release);
+}
+
+/* Gets the payload of a key that is valid, or an ERR_PTR(). */
+struct deepcover_payload *deepcover_payload_get(struct key *key)
+{
+	struct deepcover_payload *payload;
+	int ret;
+
+	down_read(&key->sem);
+	payload = key->payload.data[DEEPCOVER_PAYLOAD];
+	ret = key_validate(key);
+	if (!ret)
+		kref_get(&payload->ref);
+	up_read(&key->sem);
+	return ret ? ERR_PTR(ret) : payload;
+}
+
+/* Returns a bit for each clause that is of one of @kinds. */
+unsigned long deepcover_payload_clauses(const struct deepcover_payload *payload, unsigned int kinds)
+{
+	unsigned long mask = 0;
+	unsigned int i;
+
+	for (i = 0; i < payload->trust.count; i++)
+		if (kinds & BIT(payload->trust.clauses[i].kind))
+			mask |= BIT(i);
+	return mask;
+}
+
+/* Checks that a key is valid, and has a clause of one of @kinds. */
+int deepcover_key_suits(struct key *key, unsigned int kinds)
+{
+	struct deepcover_payload *payload = deepcover_payload_get(key);
+	int ret;
+
+	if (IS_ERR(payload))
+		return PTR_ERR(payload);
+
+	ret = deepcover_payload_clauses(payload, kinds) ? 0 : -EMEDIUMTYPE;
+	deepcover_payload_put(payload);
+	return ret;
+}
+
+static int deepcover_compare_ids(const void *a, const void *b)
+{
+	return memcmp(a, b, DEEPCOVER_ID_SIZE);
+}
+
+bool deepcover_payload_bans(const struct deepcover_payload *payload, const u8 *id)
+{
+	return bsearch(id, payload->trust.bans, payload->trust.ban_count, DEEPCOVER_ID_SIZE,
+		       deepcover_compare_ids);
+}
+
+/* The usual one, which OpenSSL can give too: SHA-256 of the DER SubjectPublicKeyInfo */
+static void deepcover_fingerprint(const u8 *public_key, u8 *digest)
+{
+	struct {
+		u8 header[27];
+		u8 point[DEEPCOVER_PUBLIC_KEY_SIZE];
+	} der = { {
+		0x30, 0x59, 0x30, 0x13, 0x06, 0x07, 0x2a, 0x86, 0x48, 0xce, 0x3d, 0x02, 0x01, 0x06,
+		0x08, 0x2a, 0x86, 0x48, 0xce, 0x3d, 0x03, 0x01, 0x07, 0x03, 0x42, 0x00, 0x04,
+	} };
+
+	memcpy(der.point, public_key, sizeof(der.point));
+	sha256((const u8 *)&der, sizeof(der), digest);
+}
+
+/* Of a secret and of what it is derived with, not even a digest is shown. */
+static int deepcover_summarize_clause(const struct deepcover_key *key, char *text, size_t size)
+{
+	int len = scnprintf(text, size, " %s", deepcover_kind_name(key->kind));
+	u8 digest[SHA256_DIGEST_SIZE];
+
+	if (key->kind == DEEPCOVER_KEY_AUTHORITY || key->kind == DEEPCOVER_KEY_DEVICE) {
+		deepcover_fingerprint(key->public_key, digest);
+		len += scnprintf(text + len, size - len, " sha256=%32phN", digest);
+		if (key->kind == DEEPCOVER_KEY_DEVICE)
+			return len;
+
+		return len + scnprintf(text + len, size - len, " pages=%u,%u constant=%16phN",
+				       key->certificate_pages[0], key->certificate_pages[1],
+				       key->constant);
+	}
+
+	if (key->kind == DEEPCOVER_KEY_READER)
+		len += scnprintf(text + len, size - len, " slot=%u", key->slot);
+	if (key->source)
+		len += scnprintf(text + len, size - len, " from=%s",
+				 deepcover_source_names[key->source]);
+	if (key->derived)
+		len += scnprintf(text + len, size - len, " page=%u derivation=%s%s",
+				 key->binding_page, key->i2c_derivation ? "i2c" : "rf",
+				 key->fixed_id ? " id=fixed" : "");
+	return len;
+}
+
+static struct deepcover_summary *deepcover_summarize(const struct deepcover_trust *trust)
+{
+	char *text = kmalloc(DEEPCOVER_SUMMARY_MAX, GFP_KERNEL);
+	const size_t size = DEEPCOVER_SUMMARY_MAX;
+	struct deepcover_summary *summary;
+	unsigned int i;
+	int len;
+
+	if (!text)
+		return NULL;
+
+	len = scnprintf(text, size, "use=%s bans=%u", deepcover_use_names[trust->use],
+			trust->ban_count);
+	if (trust->uses_page >= 0)
+		len += scnprintf(text + len, size - len, " uses=%d", trust->uses_page);
+	for (i = 0; i < trust->count; i++)
+		len += deepcover_summarize_clause(&trust->clauses[i], text + len, size - len);
+
+	summary = kmalloc(struct_size(summary, text, len + 1), GFP_KERNEL);
+	if (summary)
+		memcpy(summary->text, text, len + 1);
+	kfree(text);
+	return summary;
+}
+
+/* Checks a clause's public key, or fetches its secret. */
+static int deepcover_complete_clause(struct deepcover_key *key, const char *source,
+				     const char **why)
 {
 	int ret;
 
-	if (payload->kind != DEEPCOVER_KEY_AUTHORITY && payload->kind != DEEPCOVER_KEY_DEVICE)
+	if (source)
+		return deepcover_key_fetch_secret(key, source, why);
+	if (key->kind != DEEPCOVER_KEY_AUTHORITY && key->kind != DEEPCOVER_KEY_DEVICE)
 		return 0;
 
 	/* Each verification checks the point again, so nothing is lost by not knowing. */
-	ret = deepcover_ecdsa_check_key(payload->public_key);
+	ret = deepcover_ecdsa_check_key(key->public_key);
+	if (ret == -EDOM)
+		*why = "a public key is not a point on P-256";
 	return ret == -EOPNOTSUPP ? 0 : ret;
+}
+
+static int deepcover_read_text(char *text, size_t len, struct deepcover_trust *trust)
+{
+	struct deepcover_parse parse = { };
+	unsigned int i;
+	int ret;
+
+	if (strstr(text, "ban")) {
+		parse.ban_room = min_t(size_t, len / (2 * DEEPCOVER_ID_SIZE) + 1,
+				       DEEPCOVER_KEY_BANS_MAX);
+		trust->bans = kvmalloc_array(parse.ban_room, DEEPCOVER_ID_SIZE, GFP_KERNEL);
+		if (!trust->bans)
+			return -ENOMEM;
+	}
+
+	ret = deepcover_key_parse(text, trust, &parse);
+	for (i = 0; !ret && i < trust->count; i++)
+		ret = deepcover_complete_clause(&trust->clauses[i], parse.sources[i], &parse.why);
+
+	if (!ret)
+		sort(trust->bans, trust->ban_count, DEEPCOVER_ID_SIZE, deepcover_compare_ids, NULL);
+	else if (parse.why)
+		pr_info_ratelimited("key refused: %s\n", parse.why);
+	return ret;
 }
 
 static int deepcover_key_preparse(struct key_preparsed_payload *prep)
 {
-	struct deepcover_key *payload;
+	static atomic64_t serials;
+	struct deepcover_payload *payload;
 	char *text;
 	int ret;
 
-	if (!prep->datalen || prep->datalen > DEEPCOVER_KEY_TEXT_MAX ||
-	    memchr(prep->data, 0, prep->datalen))
+	if (!prep->datalen || memchr(prep->data, 0, prep->datalen))
 		return -EINVAL;
 
 	/* The keyring calls free_preparse() after a failure, too. */
 	payload = kzalloc(sizeof(*payload), GFP_KERNEL);
 	if (!payload)
 		return -ENOMEM;
-	prep->payload.data[0] = payload;
+	kref_init(&payload->ref);
+	payload->serial = atomic64_inc_return(&serials);
+	prep->payload.data[DEEPCOVER_PAYLOAD] = payload;
 
-	text = kmemdup_nul(prep->data, prep->datalen, GFP_KERNEL);
+	text = kvzalloc(prep->datalen + 1, GFP_KERNEL);
 	if (!text)
 		return -ENOMEM;
 
-	ret = deepcover_key_parse(text, payload) ?: deepcover_key_check(payload);
-	kfree_sensitive(text);
-	return ret;
+	memcpy(text, prep->data, prep->datalen);
+	ret = deepcover_read_text(text, prep->datalen, &payload->trust);
+	kvfree_sensitive(text, prep->datalen);
+	if (ret)
+		return ret;
+
+	prep->quotalen = payload->trust.count * sizeof(struct deepcover_key) +
+			 payload->trust.ban_count * DEEPCOVER_ID_SIZE;
+	prep->payload.data[DEEPCOVER_SUMMARY] = deepcover_summarize(&payload->trust);
+	return prep->payload.data[DEEPCOVER_SUMMARY] ? 0 : -ENOMEM;
+}
+
+static void deepcover_key_drop(union key_payload *data)
+{
+	struct deepcover_summary *summary = data->data[DEEPCOVER_SUMMARY];
+
+	deepcover_payload_put(data->data[DEEPCOVER_PAYLOAD]);
+	data->data[DEEPCOVER_PAYLOAD] = NULL;
+	WRITE_ONCE(data->data[DEEPCOVER_SUMMARY], NULL);
+	if (summary)
+		kfree_rcu(summary, rcu);
 }
 
 static void deepcover_key_free_preparse(struct key_preparsed_payload *prep)
 {
-	kfree_sensitive(prep->payload.data[0]);
+	deepcover_key_drop(&prep->payload);
 }
 
 /*
@@ -64,30 +270,48 @@ static void deepcover_key_free_preparse(struct key_preparsed_payload *prep)
  */
 static int deepcover_key_update(struct key *key, struct key_preparsed_payload *prep)
 {
+	void **old = key->payload.data, **new = prep->payload.data;
+	int ret;
+
 	if (!uid_eq(key->uid, current_fsuid()))
 		return -EACCES;
+	if (old[DEEPCOVER_SEALED])
+		return -EPERM;
+
+	ret = key_payload_reserve(key, prep->quotalen);
+	if (ret)
+		return ret;
 
 	deepcover_tell(DEEPCOVER_EVENT_KEY, key);
-	swap(key->payload.data[0], prep->payload.data[0]);
+	swap(old[DEEPCOVER_PAYLOAD], new[DEEPCOVER_PAYLOAD]);
+	new[DEEPCOVER_SUMMARY] = xchg(&old[DEEPCOVER_SUMMARY], new[DEEPCOVER_SUMMARY]);
 	key->expiry = prep->expiry;
 	return 0;
 }
 
-static void deepcover_key_wipe(struct key *key)
+static void deepcover_key_destroy(struct key *key)
 {
-	kfree_sensitive(key->payload.data[0]);
-	key->payload.data[0] = NULL;
+	deepcover_key_drop(&key->payload);
 }
 
 static void deepcover_key_revoke(struct key *key)
 {
 	deepcover_tell(DEEPCOVER_EVENT_KEY, key);
-	deepcover_key_wipe(key);
+	deepcover_key_drop(&key->payload);
 }
 
 static void deepcover_key_describe(const struct key *key, struct seq_file *m)
 {
+	const struct deepcover_summary *summary = NULL;
+
 	seq_puts(m, key->description);
+
+	rcu_read_lock();
+	if (key_is_positive(key))
+		summary = READ_ONCE(key->payload.data[DEEPCOVER_SUMMARY]);
+	if (summary)
+		seq_printf(m, ": %s", summary->text);
+	rcu_read_unlock();
 }
 
 struct key_type deepcover_key_type = {
@@ -98,187 +322,55 @@ struct key_type deepcover_key_type = {
 	.instantiate = generic_key_instantiate,
 	.update = deepcover_key_update,
 	.revoke = deepcover_key_revoke,
-	.destroy = deepcover_key_wipe,
+	.destroy = deepcover_key_destroy,
 	.describe = deepcover_key_describe,
 };
 
-/* EACCES would read as "read-protected", and a request-key handler can pick any error. */
-static struct key *deepcover_key_error(long err)
+/* Fixes a key's payload for good. It can still be revoked, or expire. */
+void deepcover_key_seal(struct key *key)
 {
-	switch (err) {
-	case -EACCES:
-		return ERR_PTR(-EPERM);
-	case -EINVAL:
-	case -EKEYEXPIRED:
-	case -EKEYREVOKED:
-	case -ENOMEM:
-		return ERR_PTR(err);
-	default:
-		return ERR_PTR(err == -ERESTARTSYS && signal_pending(current) ? err : -ENOKEY);
-	}
+	down_write(&key->sem);
+	key->payload.data[DEEPCOVER_SEALED] = key;
+	up_write(&key->sem);
 }
 
-/* Whether only root and the caller have the right to change a key or keyring */
-static bool deepcover_key_trusted(const struct key *key)
+/* For the files called "trust": what @key, which may be NULL, stands for now */
+int deepcover_key_show(struct key *key, char *buf)
 {
-	key_perm_t perm = READ_ONCE(key->perm);
+	const struct deepcover_summary *summary;
+	int ret;
 
-	if (!uid_eq(key->uid, GLOBAL_ROOT_UID) && !uid_eq(key->uid, current_fsuid()))
-		return false;
+	if (!key)
+		return sysfs_emit(buf, "\n");
 
-	/* Whoever can link to a key can come to possess it. */
-	if (perm & (KEY_GRP_LINK | KEY_OTH_LINK) && perm & (KEY_POS_WRITE | KEY_POS_SETATTR))
-		return false;
-
-	return !(perm & (KEY_GRP_WRITE | KEY_GRP_SETATTR | KEY_OTH_WRITE | KEY_OTH_SETATTR));
+	down_read(&key->sem);
+	summary = key->payload.data[DEEPCOVER_SUMMARY];
+	ret = key_validate(key);
+	if (ret)
+		ret = sysfs_emit(buf, "serial=%d state=%s\n", key->serial,
+				 ret == -EKEYEXPIRED ? "expired" :
+				 ret == -EKEYREVOKED ? "revoked" : "removed");
+	else
+		ret = sysfs_emit(buf, "serial=%d state=valid %s\n", key->serial, summary->text);
+	up_read(&key->sem);
+	return ret;
 }
 
-/* Turns what a lookup found into a key that the caller can rely on, or an error. */
-static struct key *deepcover_key_accept(key_ref_t ref)
+/* Makes a key that is in no keyring, and that nobody can change. */
+struct key *deepcover_key_make(const char *name, const char *text)
 {
 	struct key *key;
 	int ret;
 
-	if (IS_ERR(ref))
-		return deepcover_key_error(PTR_ERR(ref));
-
-	key = key_ref_to_ptr(ref);
-	if (key->type != &deepcover_key_type) {
-		key_put(key);
-		return ERR_PTR(-EMEDIUMTYPE);
-	}
-
-	/* A search also finds keys that have no payload yet. */
-	ret = deepcover_key_trusted(key) ? wait_for_key_construction(key, true) : -EACCES;
-	if (!ret && key_is_positive(key))
+	key = key_alloc(&deepcover_key_type, name, GLOBAL_ROOT_UID, GLOBAL_ROOT_GID,
+			current_cred(), KEY_USR_VIEW, KEY_ALLOC_NOT_IN_QUOTA, NULL);
+	if (IS_ERR(key))
 		return key;
 
-	key_put(key);
-	return deepcover_key_error(ret);
-}
-
-/* Gets the caller's key of that serial. It may wait for user space, so never inside a gate. */
-struct key *deepcover_key_get(key_serial_t serial)
-{
-	return deepcover_key_accept(lookup_user_key(serial, 0, KEY_NEED_SEARCH));
-}
-
-/* Checks that a key is valid, and of one of @kinds. */
-int deepcover_key_suits(struct key *key, unsigned int kinds)
-{
-	int ret;
-
-	down_read(&key->sem);
-	ret = key_validate(key);
-	if (!ret && !(kinds & BIT(((struct deepcover_key *)key->payload.data[0])->kind)))
-		ret = -EMEDIUMTYPE;
-	up_read(&key->sem);
-	return ret;
-}
-
-int deepcover_key_copy(struct deepcover_device *dcdev, struct key *key,
-		       struct deepcover_key *payload)
-{
-	int ret;
-
-	lockdep_assert_held(&dcdev->gate);
-
-	down_read(&key->sem);
-	ret = key_validate(key);
-	if (!ret)
-		*payload = *(struct deepcover_key *)key->payload.data[0];
-	up_read(&key->sem);
-	if (ret)
-		return ret;
-
-	return dcdev->chip->key_kinds & BIT(payload->kind) ? 0 : -EMEDIUMTYPE;
-}
-
-/* Returns NULL if the caller has no such keyring. */
-static struct key *deepcover_user_keyring(key_serial_t id)
-{
-	key_ref_t ref = lookup_user_key(id, 0, KEY_NEED_SEARCH);
-
-	return IS_ERR(ref) ? NULL : key_ref_to_ptr(ref);
-}
-
-/*
- * Not request_key(): after su or sudo, the session keyring may be another
- * user's. And that of a service or a udev rule does not link the user keyring.
- */
-struct key *deepcover_key_find(const char *description)
-{
-	const struct cred *cred = current_cred();
-	struct key *keyrings[] = {
-		key_get(cred->thread_keyring),
-		key_get(cred->process_keyring),
-		key_get(cred->session_keyring) ?:
-			deepcover_user_keyring(KEY_SPEC_USER_SESSION_KEYRING),
-		deepcover_user_keyring(KEY_SPEC_USER_KEYRING),
-	};
-	struct key *key = ERR_PTR(-ENOKEY), *found;
-	unsigned int i;
-	key_ref_t ref;
-
-	for (i = 0; i < ARRAY_SIZE(keyrings); i++) {
-		if (IS_ERR(key) && key != ERR_PTR(-ERESTARTSYS) &&
-		    keyrings[i] && deepcover_key_trusted(keyrings[i])) {
-			ref = keyring_search(make_key_ref(keyrings[i], true), &deepcover_key_type,
-					     description, true);
-			found = deepcover_key_accept(ref);
-			if (found != ERR_PTR(-ENOKEY))
-				key = found;
-		}
-		key_put(keyrings[i]);
+	ret = key_instantiate_and_link(key, text, strlen(text), NULL, NULL);
+	if (ret) {
+		key_put(key);
+		return ERR_PTR(ret);
 	}
-	return key;
-}
-
-/* Binds the caller's key of that description; an empty one unbinds. */
-int deepcover_key_bind(struct deepcover_device *dcdev, const char *description)
-{
-	struct deepcover_ticket ticket;
-	struct key *key = NULL;
-	int ret;
-
-	if (*description) {
-		key = deepcover_key_find(description);
-		if (IS_ERR(key))
-			return PTR_ERR(key);
-	}
-
-	ret = deepcover_enter(dcdev, &ticket, true);
-	if (!ret) {
-		if (key)
-			ret = deepcover_key_suits(key, dcdev->chip->key_kinds);
-		if (!ret)
-			swap(dcdev->key, key);
-		deepcover_leave(&ticket);
-	}
-
-	key_put(key);
-	return ret;
-}
-
-/* Gives a device its bay's key, or NULL. It does not sleep. */
-void deepcover_key_lend(struct deepcover_device *dcdev, struct key *key)
-{
-	spin_lock(&deepcover_lent_lock);
-	key = READ_ONCE(dcdev->removed) ? NULL : key_get(key);
-	swap(dcdev->bay_key, key);
-	spin_unlock(&deepcover_lent_lock);
-	key_put(key);
-}
-
-/* Gets the device's own key, or else its bay's, or NULL. */
-struct key *deepcover_key_of(struct deepcover_device *dcdev)
-{
-	struct key *key;
-
-	lockdep_assert_held(&dcdev->gate);
-
-	spin_lock(&deepcover_lent_lock);
-	key = key_get(dcdev->key ?: dcdev->bay_key);
-	spin_unlock(&deepcover_lent_lock);
 	return key;
 }

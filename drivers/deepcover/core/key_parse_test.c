@@ -21,12 +21,17 @@ static void key_case_name(const struct key_case *c, char *desc)
 
 static int parse(struct kunit *test, const char *text, struct deepcover_key *key)
 {
+	struct deepcover_trust *trust = kunit_kzalloc(test, sizeof(*trust), GFP_KERNEL);
 	char *copy = kunit_kzalloc(test, strlen(text) + 1, GFP_KERNEL);
+	struct deepcover_parse notes = { };
+	int ret;
 
+	KUNIT_ASSERT_NOT_NULL(test, trust);
 	KUNIT_ASSERT_NOT_NULL(test, copy);
 	memcpy(copy, text, strlen(text));
-	memset(key, 0, sizeof(*key));
-	return deepcover_key_parse(copy, key);
+	ret = deepcover_key_parse(copy, trust, &notes);
+	*key = trust->clauses[0];
+	return ret;
 }
 
 static void authority_has_defaults(struct kunit *test)

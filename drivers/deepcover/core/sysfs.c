@@ -50,19 +50,49 @@ static ssize_t page_size_show(struct device *dev, struct device_attribute *attr,
 }
 static DEVICE_ATTR_RO(page_size);
 
-static ssize_t key_show(struct device *dev, struct device_attribute *attr, char *buf)
+/* Gets the key that the device goes by, NULL, or an ERR_PTR(). */
+static struct key *deepcover_current_key(struct deepcover_device *dcdev)
 {
-	struct deepcover_device *dcdev = to_deepcover_device(dev);
 	struct deepcover_ticket ticket;
 	struct key *key;
 	int ret;
 
 	ret = deepcover_enter(dcdev, &ticket, true);
 	if (ret)
-		return ret;
+		return ERR_PTR(ret);
 
-	key = deepcover_key_of(dcdev);
+	key = deepcover_key_of(dcdev, NULL);
 	deepcover_leave(&ticket);
+	return key;
+}
+
+static ssize_t trust_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct key *key = deepcover_current_key(to_deepcover_device(dev));
+	int ret;
+
+	if (IS_ERR(key))
+		return PTR_ERR(key);
+
+	ret = deepcover_key_show(key, buf);
+	key_put(key);
+	return ret;
+}
+static DEVICE_ATTR_RO(trust);
+
+static ssize_t sealed_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%d\n", READ_ONCE(to_deepcover_device(dev)->sealed));
+}
+static DEVICE_ATTR_RO(sealed);
+
+static ssize_t key_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct key *key = deepcover_current_key(to_deepcover_device(dev));
+	int ret;
+
+	if (IS_ERR(key))
+		return PTR_ERR(key);
 
 	ret = sysfs_emit(buf, "%s\n", key ? key->description : "");
 	key_put(key);
@@ -123,6 +153,25 @@ static ssize_t decrement_store(struct device *dev, struct device_attribute *attr
 }
 static DEVICE_ATTR_WO(decrement);
 
+static ssize_t uses_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct deepcover_uses req = { };
+
+	return deepcover_call(to_deepcover_device(dev), DEEPCOVER_IOC_GET_USES, &req) ?:
+	       sysfs_emit(buf, "%u\n", req.count);
+}
+static DEVICE_ATTR_RO(uses);
+
+static ssize_t spend_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			   size_t count)
+{
+	struct deepcover_uses req = { };
+
+	return kstrtou32(buf, 10, &req.count) ?:
+	       deepcover_call(to_deepcover_device(dev), DEEPCOVER_IOC_SPEND, &req) ?: count;
+}
+static DEVICE_ATTR_WO(spend);
+
 static ssize_t secrets_locked_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	struct deepcover_device *dcdev = to_deepcover_device(dev);
@@ -176,6 +225,10 @@ static const struct deepcover_file {
 	{ &dev_attr_page_size },
 	{ &dev_attr_manufacturer_id, DEEPCOVER_FEATURE_AUTH | DEEPCOVER_FEATURE_READER },
 	{ &dev_attr_key, DEEPCOVER_FEATURE_AUTH },
+	{ &dev_attr_trust, DEEPCOVER_FEATURE_AUTH },
+	{ &dev_attr_sealed, DEEPCOVER_FEATURE_AUTH | DEEPCOVER_FEATURE_READER },
+	{ &dev_attr_uses, DEEPCOVER_FEATURE_USES },
+	{ &dev_attr_spend, DEEPCOVER_FEATURE_USES },
 	{ &dev_attr_authentic, DEEPCOVER_FEATURE_AUTH },
 	{ &dev_attr_public_key, DEEPCOVER_FEATURE_PUBLIC_KEY },
 	{ &dev_attr_counter, DEEPCOVER_FEATURE_COUNTER },

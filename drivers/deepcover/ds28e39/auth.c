@@ -137,8 +137,65 @@ static int ds28e39_response_matches(struct ds28e39 *ds, const struct deepcover_a
 	return ret ?: 1;
 }
 
+/* Returns the verdict of one clause on the response in @auth, with its evidence. */
+static int ds28e39_judge(struct ds28e39 *ds, struct deepcover_auth *auth,
+			 const struct deepcover_key *key)
+{
+	int ret = ds28e39_recall_identity(ds, auth, key);
+
+	if (!ret && key->kind == DEEPCOVER_KEY_AUTHORITY)
+		ret = ds28e39_verify_certificate(ds, auth, key);
+
+	/* The chip has hidden the pages in which this authority puts its certificates. */
+	if (ret == -EKEYREJECTED || ret == -EACCES)
+		return DEEPCOVER_VERDICT_BAD_CERTIFICATE;
+
+	ret = ret ?: ds28e39_response_matches(ds, auth);
+	if (ret < 0)
+		return ret;
+	return ret ? DEEPCOVER_VERDICT_GENUINE : DEEPCOVER_VERDICT_BAD_RESPONSE;
+}
+
+/* A wrong answer from a chip that an authority has certified says the most. */
+static int ds28e39_weight(const struct deepcover_key *key, int verdict)
+{
+	if (verdict == DEEPCOVER_VERDICT_GENUINE)
+		return 4;
+	if (key->kind == DEEPCOVER_KEY_DEVICE)
+		return 1;
+	return verdict == DEEPCOVER_VERDICT_BAD_RESPONSE ? 3 : 2;
+}
+
+static int ds28e39_judge_by_all(struct ds28e39 *ds, struct deepcover_auth *auth,
+				const struct deepcover_keys *keys)
+{
+	unsigned long left = keys->usable;
+	struct deepcover_auth tried;
+	int verdict = 0, most = 0;
+	unsigned int i;
+
+	while (left && !auth->clause) {
+		i = deepcover_keys_next(keys, &left);
+		tried = *auth;
+		memset(tried.certificate, 0, sizeof(tried.certificate));
+		verdict = ds28e39_judge(ds, &tried, &keys->clauses[i]);
+		if (verdict < 0)
+			break;
+
+		if (ds28e39_weight(&keys->clauses[i], verdict) > most) {
+			most = ds28e39_weight(&keys->clauses[i], verdict);
+			*auth = tried;
+			auth->verdict = verdict;
+			auth->clause = verdict == DEEPCOVER_VERDICT_GENUINE ? i + 1 : 0;
+		}
+	}
+
+	memzero_explicit(tried.data, sizeof(tried.data));
+	return min(verdict, 0);
+}
+
 int ds28e39_authenticate(struct deepcover_chip *chip, struct deepcover_auth *auth,
-			 const struct deepcover_key *key, bool fresh)
+			 const struct deepcover_keys *keys, bool fresh)
 {
 	struct ds28e39 *ds = to_ds28e39(chip);
 	struct ds28e39_status status;
@@ -152,28 +209,18 @@ int ds28e39_authenticate(struct deepcover_chip *chip, struct deepcover_auth *aut
 	}
 
 	auth->response_length = DEEPCOVER_SIGNATURE_SIZE;
-	ret = ds28e39_recall_proved_page(ds, auth) ?: ds28e39_recall_identity(ds, auth, key) ?:
-	      ds28e39_sign_page(ds, auth->page, auth->flags & DEEPCOVER_AUTH_ANONYMOUS,
+	ret = ds28e39_recall_proved_page(ds, auth);
+	if (ret)
+		return ret;
+
+	/* The challenge comes last, so that the verdict is as fresh as it can be. */
+	ret = ds28e39_recall_identity(ds, auth, keys ? &keys->clauses[keys->first] : NULL);
+	if (ret && (ret != -EACCES || !keys || keys->usable == BIT(keys->first)))
+		return ret;
+
+	ret = ds28e39_sign_page(ds, auth->page, auth->flags & DEEPCOVER_AUTH_ANONYMOUS,
 				auth->challenge, auth->response);
-	if (ret || !key)
-		return ret;
-
-	if (key->kind == DEEPCOVER_KEY_AUTHORITY) {
-		ret = ds28e39_verify_certificate(ds, auth, key);
-		if (ret == -EKEYREJECTED) {
-			auth->verdict = DEEPCOVER_VERDICT_BAD_CERTIFICATE;
-			return 0;
-		}
-		if (ret)
-			return ret;
-	}
-
-	ret = ds28e39_response_matches(ds, auth);
-	if (ret < 0)
-		return ret;
-
-	auth->verdict = ret ? DEEPCOVER_VERDICT_GENUINE : DEEPCOVER_VERDICT_BAD_RESPONSE;
-	return 0;
+	return ret || !keys ? ret : ds28e39_judge_by_all(ds, auth, keys);
 }
 
 /*

@@ -8,6 +8,7 @@
  */
 
 #include <linux/bitops.h>
+#include <linux/module.h>
 #include <linux/platform_device.h>
 #include <linux/slab.h>
 #include <linux/string.h>
@@ -301,6 +302,14 @@ static struct notifier_block ds28e39_bus_notifier = { .notifier_call = deepcover
 /* The w1 core does not export its bus, so that is known once a master has been found. */
 static DEEPCOVER_BUS_CONST struct bus_type *ds28e39_w1_bus;
 
+static int ds28e39_bay_matches(struct device *dev, const void *data)
+{
+	const struct deepcover_place *place = data;
+
+	return dev->bus && !strcmp(dev->bus->name, "w1") &&
+	       container_of(dev, struct w1_master, dev)->id == place->number;
+}
+
 /* Nor does it export a way to find a master, but all devices are in one kset. */
 static struct device *ds28e39_bay_find(struct deepcover_place *place)
 {
@@ -314,7 +323,7 @@ static struct device *ds28e39_bay_find(struct deepcover_place *place)
 		return NULL;
 
 	dev = kobj_to_dev(kobj);
-	if (dev->bus && !strcmp(dev->bus->name, "w1") &&
+	if (ds28e39_bay_matches(dev, place) &&
 	    READ_ONCE(container_of(dev, struct w1_master, dev)->initialized) &&
 	    (ds28e39_w1_bus || !bus_register_notifier(dev->bus, &ds28e39_bus_notifier))) {
 		ds28e39_w1_bus = dev->bus;
@@ -326,6 +335,8 @@ static struct device *ds28e39_bay_find(struct deepcover_place *place)
 }
 
 static const struct deepcover_bus_ops ds28e39_bay_ops = {
+	.owner = THIS_MODULE,
+	.matches = ds28e39_bay_matches,
 	.find = ds28e39_bay_find,
 	.attach = ds28e39_bay_attach,
 	.detach = ds28e39_bay_detach,

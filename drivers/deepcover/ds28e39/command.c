@@ -144,6 +144,7 @@ int ds28e39_read_status(struct ds28e39 *ds, bool entropy_test, struct ds28e39_st
 				status->protection[page] |= ds28e39_protections[bit];
 	status->entropy_healthy = reply.entropy == DS28E39_ENTROPY_HEALTHY;
 
+	ds->has_counter = status->protection[DS28E39_PAGE_COUNTER] & DEEPCOVER_PROT_COUNTER;
 	ds->chip.info.version = DS28E39_VERSION;
 	ds->chip.info.manufacturer_id = le16_to_cpu(reply.manid);
 	return 0;

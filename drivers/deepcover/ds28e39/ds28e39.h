@@ -30,12 +30,13 @@
  * @master_returns_early: the master has been seen not to wait out a pull-up
  * @in_doubt: the last command was started, and its answer was lost
  * @woken: the chip has been woken, so it may have lost its volatile pages
+ * @has_counter: the last status showed a counter, which a chip has for good
  * @remembered: which of @pages and @public_key hold a copy
  * @pages: as last read
  * @public_key: as last read
  * @certified: a digest of all that went into the last certificate check that passed
  *
- * The last seven belong to whoever registers the chip, and from then on to
+ * The last eight belong to whoever registers the chip, and from then on to
  * whichever operation the core is running.
  */
 struct ds28e39 {
@@ -46,6 +47,7 @@ struct ds28e39 {
 	bool master_returns_early;
 	bool in_doubt;
 	bool woken;
+	bool has_counter;
 	unsigned long remembered;
 	u8 pages[DS28E39_PAGES][DS28E39_PAGE_SIZE];
 	u8 public_key[DEEPCOVER_PUBLIC_KEY_SIZE];
@@ -105,7 +107,7 @@ int ds28e39_authenticated_write(struct ds28e39 *ds, const struct deepcover_signe
 
 /* auth.c: signatures */
 int ds28e39_authenticate(struct deepcover_chip *chip, struct deepcover_auth *auth,
-			 const struct deepcover_key *key, bool fresh);
+			 const struct deepcover_keys *keys, bool fresh);
 int ds28e39_page_holds(struct ds28e39 *ds, unsigned int page, const u8 *data);
 int ds28e39_check_write_certificate(struct ds28e39 *ds, const struct deepcover_authorize *req);
 int ds28e39_check_write_signature(struct ds28e39 *ds, const struct deepcover_signed_write *req);

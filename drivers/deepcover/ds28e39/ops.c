@@ -244,6 +244,37 @@ static int ds28e39_protect(struct deepcover_chip *chip, const struct deepcover_p
 	return old ? 0 : ds28e39_change(ds, &change);
 }
 
+static int ds28e39_find_uses(struct deepcover_chip *chip, int page)
+{
+	struct ds28e39 *ds = to_ds28e39(chip);
+	struct ds28e39_status status;
+	int ret = ds->has_counter ? 0 : ds28e39_read_status(ds, false, &status);
+
+	return ret ?: ds->has_counter ? DS28E39_PAGE_COUNTER : -ENODATA;
+}
+
+static int ds28e39_count_uses(const u8 *data)
+{
+	u32 value = get_unaligned_le24(data);
+
+	return value > DS28E39_COUNTER_MAX ? -EPROTO : value;
+}
+
+static int ds28e39_spend(struct deepcover_chip *chip, unsigned int page, const u8 *data,
+			 const struct deepcover_key *key, bool may_sign)
+{
+	struct ds28e39 *ds = to_ds28e39(chip);
+	int ret = ds28e39_decrement_counter(ds);
+
+	/* If this is wrong, the proof fails, and the page is read afresh. */
+	if (!ret) {
+		memcpy(ds->pages[page], data, DS28E39_PAGE_SIZE);
+		put_unaligned_le24(get_unaligned_le24(data) - 1, ds->pages[page]);
+		__set_bit(page, &ds->remembered);
+	}
+	return ret;
+}
+
 static int ds28e39_read_counter(struct ds28e39 *ds, u32 *value)
 {
 	int ret = ds28e39_read_memory(ds, DS28E39_PAGE_COUNTER);
@@ -251,8 +282,9 @@ static int ds28e39_read_counter(struct ds28e39 *ds, u32 *value)
 	if (ret)
 		return ret;
 
-	*value = get_unaligned_le24(ds->pages[DS28E39_PAGE_COUNTER]);
-	return *value > DS28E39_COUNTER_MAX ? -EPROTO : 0;
+	ret = ds28e39_count_uses(ds->pages[DS28E39_PAGE_COUNTER]);
+	*value = max(ret, 0);
+	return min(ret, 0);
 }
 
 static int ds28e39_get_counter(struct deepcover_chip *chip, u32 *value)
@@ -438,6 +470,9 @@ static const struct deepcover_ops ds28e39_ops = {
 	.get_protection = ds28e39_get_protection,
 	.protect = ds28e39_protect,
 	.authenticate = ds28e39_authenticate,
+	.find_uses = ds28e39_find_uses,
+	.count_uses = ds28e39_count_uses,
+	.spend = ds28e39_spend,
 	.get_public_key = ds28e39_get_public_key,
 	.get_counter = ds28e39_get_counter,
 	.decrement = ds28e39_decrement,

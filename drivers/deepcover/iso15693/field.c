@@ -167,6 +167,19 @@ static int iso15693_recall_strays(struct iso15693_reader *reader, const struct d
 	return ret;
 }
 
+/* A tag that has a device is Quiet, so an inventory finds it only if it has lost its power. */
+static void iso15693_note_restart(struct iso15693_reader *reader, const u8 *uid)
+{
+	struct iso15693_tag *tag = iso15693_find_tag(&reader->field.tags, uid);
+
+	if (!tag)
+		return;
+
+	iso15693_suspect_restart(reader);
+	if (tag->authenticator)
+		deepcover_chip_restarted(tag->authenticator);
+}
+
 /* Takes inventories until the field has no more to give. */
 static int iso15693_find_tags(struct iso15693_reader *reader, struct deepcover_scan how)
 {
@@ -179,8 +192,7 @@ static int iso15693_find_tags(struct iso15693_reader *reader, struct deepcover_s
 		mutex_lock(&reader->lock);
 		ret = iso15693_inventory(reader, &how, &found);
 		for (i = 0; i < found.count; i++)
-			if (iso15693_find_tag(&field->tags, found.uids[i]))
-				iso15693_suspect_restart(reader);
+			iso15693_note_restart(reader, found.uids[i]);
 		mutex_unlock(&reader->lock);
 
 		if (!ret && how.flags & DEEPCOVER_SCAN_RESET) {
@@ -276,7 +288,7 @@ static void iso15693_field_work(struct work_struct *work)
 		how = field->request;
 	spin_unlock(&field->lock);
 
-	ret = iso15693_scan_field(reader, how, wanted);
+	ret = iso15693_scan_field(reader, how, wanted && !(how.flags & DEEPCOVER_SCAN_POLL));
 
 	/* A scan that has given way to a suspend starts again after it. */
 	spin_lock(&field->lock);

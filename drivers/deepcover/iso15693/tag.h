@@ -24,6 +24,7 @@ struct iso15693_driver;
  * @seen: it has answered during this scan
  * @driver: the driver for its kind
  * @priv: that driver's
+ * @authenticator: its chip, if a verdict on it might be remembered; else NULL
  */
 struct iso15693_tag {
 	struct iso15693_reader *reader;
@@ -35,6 +36,7 @@ struct iso15693_tag {
 	bool seen;
 	const struct iso15693_driver *driver;
 	void *priv;
+	struct deepcover_chip *authenticator;
 };
 
 /**

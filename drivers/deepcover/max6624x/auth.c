@@ -74,13 +74,33 @@ static int max6624x_expected_mac(struct max6624x *mx, const struct deepcover_key
 	return ret;
 }
 
+/* Returns the number, from 1, of the clause that the response is right for, or 0. */
+static int max6624x_find_clause(struct max6624x *mx, const struct deepcover_keys *keys,
+				const struct deepcover_auth *auth)
+{
+	unsigned long left = keys ? keys->usable : 0;
+	u8 expected[DEEPCOVER_MAC_SIZE];
+	unsigned int i;
+	int ret = 0;
+
+	while (left && !ret) {
+		i = deepcover_keys_next(keys, &left);
+		ret = max6624x_expected_mac(mx, &keys->clauses[i], auth, expected);
+		if (!ret && !crypto_memneq(auth->response, expected, sizeof(expected)))
+			ret = i + 1;
+	}
+
+	memzero_explicit(expected, sizeof(expected));
+	return ret;
+}
+
 /*
- * Returns 1 as soon as the chip answers with @expected, which may be NULL.
+ * Returns a clause's number as soon as the chip's answer suits @keys, which may be NULL.
  * Otherwise it returns 0, but if @sure only when the answer is the chip's true
  * one to our challenge, and not noise or the work of the chip's other port.
  */
-static int max6624x_ask(struct max6624x *mx, struct deepcover_auth *auth, const u8 *expected,
-			bool sure)
+static int max6624x_ask(struct max6624x *mx, struct deepcover_auth *auth,
+			const struct deepcover_keys *keys, bool sure)
 {
 	unsigned int i, same = 0, needed = mx->port->has_checksum ? 1 : MAX6624X_AGREEMENT;
 	u8 scratchpad[DEEPCOVER_CHALLENGE_SIZE], last[DEEPCOVER_MAC_SIZE];
@@ -89,13 +109,10 @@ static int max6624x_ask(struct max6624x *mx, struct deepcover_auth *auth, const 
 
 	for (i = 0; i < MAX6624X_CHALLENGES; i++) {
 		ret = mx->port->write_scratchpad(mx, auth->challenge) ?:
-		      mx->port->page_mac(mx, auth->page, anonymous, auth->response);
-		if (ret)
+		      mx->port->page_mac(mx, auth->page, anonymous, auth->response) ?:
+		      max6624x_find_clause(mx, keys, auth);
+		if (ret || !sure)
 			return ret;
-		if (expected && !crypto_memneq(auth->response, expected, DEEPCOVER_MAC_SIZE))
-			return 1;
-		if (!sure)
-			return 0;
 
 		ret = mx->port->read_scratchpad(mx, scratchpad);
 		if (ret)
@@ -173,15 +190,16 @@ static int max6624x_ask_reader(struct max6624x *mx, struct deepcover_auth *auth,
 	memset(auth->data, 0, sizeof(auth->data));
 	memset(auth->challenge, 0, sizeof(auth->challenge));
 	auth->response_length = 0;
+	auth->clause = !!ret;
 	auth->verdict = ret ? DEEPCOVER_VERDICT_GENUINE : DEEPCOVER_VERDICT_BAD_RESPONSE;
 	return 0;
 }
 
 int max6624x_authenticate(struct deepcover_chip *chip, struct deepcover_auth *auth,
-			  const struct deepcover_key *key, bool fresh)
+			  const struct deepcover_keys *keys, bool fresh)
 {
+	const struct deepcover_key *key = keys ? &keys->clauses[keys->first] : NULL;
 	struct max6624x *mx = to_max6624x(chip);
-	u8 expected[DEEPCOVER_MAC_SIZE];
 	bool locked;
 	int ret;
 
@@ -204,18 +222,13 @@ int max6624x_authenticate(struct deepcover_chip *chip, struct deepcover_auth *au
 		auth->challenge[0] |= BIT(3);
 
 	auth->response_length = DEEPCOVER_MAC_SIZE;
-	ret = max6624x_recall_proved_page(mx, auth);
-	if (!ret && key)
-		ret = max6624x_expected_mac(mx, key, auth, expected);
-	if (!ret)
-		ret = max6624x_ask(mx, auth, key ? expected : NULL, fresh);
-	memzero_explicit(expected, sizeof(expected));
-
+	ret = max6624x_recall_proved_page(mx, auth) ?: max6624x_ask(mx, auth, keys, fresh);
 	if (!ret && fresh)
 		ret = max6624x_check_unchanged(mx, auth);
 	if (ret < 0)
 		return ret;
 
+	auth->clause = ret;
 	if (key)
 		auth->verdict = ret ? DEEPCOVER_VERDICT_GENUINE : DEEPCOVER_VERDICT_BAD_RESPONSE;
 	return 0;
@@ -224,12 +237,13 @@ int max6624x_authenticate(struct deepcover_chip *chip, struct deepcover_auth *au
 static int max6624x_proves(struct max6624x *mx, const struct deepcover_key *key,
 			   struct deepcover_auth *auth)
 {
+	const struct deepcover_keys keys = { .clauses = key, .usable = 1 };
 	int ret;
 
 	get_random_bytes(auth->challenge, sizeof(auth->challenge));
-	ret = max6624x_authenticate(&mx->chip, auth, key, false);
+	ret = max6624x_authenticate(&mx->chip, auth, &keys, false);
 	if (!ret && auth->verdict != DEEPCOVER_VERDICT_GENUINE)
-		ret = max6624x_authenticate(&mx->chip, auth, key, true);
+		ret = max6624x_authenticate(&mx->chip, auth, &keys, true);
 
 	memzero_explicit(auth->data, sizeof(auth->data));
 	return ret ?: auth->verdict == DEEPCOVER_VERDICT_GENUINE;

@@ -6,6 +6,7 @@
  * that their maker could take, so one could be removed twice.
  */
 
+#include <linux/module.h>
 #include <linux/property.h>
 #include <linux/slab.h>
 #include <linux/string.h>
@@ -99,7 +100,9 @@ static struct device *max66242_bay_find(struct deepcover_place *place)
 }
 
 static const struct deepcover_bus_ops max66242_bay_ops = {
+	.owner = THIS_MODULE,
 	.noisy = true,
+	.matches = max66242_bay_matches,
 	.find = max66242_bay_find,
 	.attach = max66242_bay_attach,
 	.detach = max66242_bay_detach,

@@ -198,7 +198,7 @@ void max6624x_secret_of(struct max6624x *mx, const struct deepcover_key *key, u8
 int max6624x_sign_write(struct max6624x *mx, const struct deepcover_key *key,
 			struct deepcover_write_message *msg, u8 *mac);
 int max6624x_authenticate(struct deepcover_chip *chip, struct deepcover_auth *auth,
-			  const struct deepcover_key *key, bool fresh);
+			  const struct deepcover_keys *keys, bool fresh);
 int max6624x_proves_page(struct max6624x *mx, const struct deepcover_key *key, unsigned int page,
 			 const u8 *data);
 int max6624x_proves_key(struct max6624x *mx, const struct deepcover_key *key);
@@ -207,6 +207,12 @@ int max6624x_proves_key(struct max6624x *mx, const struct deepcover_key *key);
 int max6624x_get_secret_lock(struct deepcover_chip *chip, unsigned int slot, u32 *locked);
 int max6624x_set_secret(struct deepcover_chip *chip, const struct deepcover_secret *req,
 			const struct deepcover_key *key);
+
+/* uses.c */
+int max6624x_find_uses(struct deepcover_chip *chip, int page);
+int max6624x_count_uses(const u8 *data);
+int max6624x_spend(struct deepcover_chip *chip, unsigned int page, const u8 *data,
+		   const struct deepcover_key *key, bool may_sign);
 
 /* pio.c */
 int max6624x_get_pio_setting(struct max6624x *mx, enum deepcover_setting_id id, u32 *value);

@@ -382,6 +382,7 @@ static int max6624x_rf_add(struct iso15693_tag *tag, struct device *parent)
 		max6624x_peripheral_init(rf);
 
 	tag->priv = rf;
+	tag->authenticator = &rf->mx.chip;
 
 	ret = max6624x_rf_identify(rf) ?: max6624x_register(&rf->mx);
 	if (ret)

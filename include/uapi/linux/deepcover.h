@@ -19,6 +19,8 @@
 #define DEEPCOVER_SIGNATURE_SIZE	64	/* P-256: r, then s, big-endian */
 #define DEEPCOVER_RANDOM_MAX		256
 #define DEEPCOVER_FRAME_MAX		126
+#define DEEPCOVER_KEY_CLAUSES_MAX	16
+#define DEEPCOVER_KEY_BANS_MAX		50000
 
 enum deepcover_type {
 	DEEPCOVER_TYPE_DS28E39 = 1,
@@ -39,6 +41,7 @@ enum deepcover_type {
 #define DEEPCOVER_FEATURE_DISABLE	(1U << 7)
 #define DEEPCOVER_FEATURE_SECRET	(1U << 8)	/* GET_SECRET_LOCK, SET_SECRET */
 #define DEEPCOVER_FEATURE_READER	(1U << 9)	/* SCAN, FRAME */
+#define DEEPCOVER_FEATURE_USES		(1U << 10)	/* GET_USES, SPEND */
 
 /**
  * struct deepcover_info - what a device is; the chip is not asked
@@ -157,6 +160,7 @@ enum deepcover_verdict {
 	DEEPCOVER_VERDICT_GENUINE = 1,
 	DEEPCOVER_VERDICT_BAD_RESPONSE = 2,
 	DEEPCOVER_VERDICT_BAD_CERTIFICATE = 3,
+	DEEPCOVER_VERDICT_BANNED = 4,
 };
 
 /**
@@ -168,6 +172,7 @@ enum deepcover_verdict {
  * @manufacturer_id: out: the chip's MANID
  * @response_length: out: bytes in @response
  * @reserved: zeros
+ * @clause: out: which of the key's clauses accepted the chip, counted from 1; else 0
  * @id: out: the chip's ID
  * @data: in with DEEPCOVER_AUTH_DATA; else out: the page
  * @challenge: in with DEEPCOVER_AUTH_CHALLENGE; else out: the kernel's choice
@@ -186,7 +191,8 @@ struct deepcover_auth {
 	__u32 verdict;
 	__u32 manufacturer_id;
 	__u32 response_length;
-	__u32 reserved[8];
+	__u32 reserved[7];
+	__u32 clause;
 	__u8 id[DEEPCOVER_ID_SIZE];
 	__u8 data[DEEPCOVER_PAGE_SIZE];
 	__u8 challenge[DEEPCOVER_CHALLENGE_SIZE];
@@ -213,6 +219,21 @@ struct deepcover_public_key {
 struct deepcover_counter {
 	__u32 value;
 	__u32 reserved[3];
+};
+
+/**
+ * struct deepcover_uses - ask for the uses that are left, or spend one, with proof
+ * @count: in for SPEND: the count that the chip must have now. Out on success, and
+ *	with ESTALE: the count that it has proved.
+ * @key: the serial of the key to judge by; 0 for the bound key
+ * @verdict: out: an &enum deepcover_verdict, which says why for EKEYREJECTED
+ * @reserved: zeros
+ */
+struct deepcover_uses {
+	__u32 count;
+	__s32 key;
+	__u32 verdict;
+	__u32 reserved[5];
 };
 
 /**
@@ -421,6 +442,7 @@ struct deepcover_frame {
 #define DEEPCOVER_IOC_GET_SECRET_LOCK \
 	_IOWR(DEEPCOVER_IOC_MAGIC, 0x08, struct deepcover_secret_lock)
 #define DEEPCOVER_IOC_GET_SETTING	_IOWR(DEEPCOVER_IOC_MAGIC, 0x09, struct deepcover_setting)
+#define DEEPCOVER_IOC_GET_USES		_IOWR(DEEPCOVER_IOC_MAGIC, 0x0a, struct deepcover_uses)
 
 /* These change the chip, and need a file that is open for writing. */
 #define DEEPCOVER_IOC_WRITE		_IOWR(DEEPCOVER_IOC_MAGIC, 0x40, struct deepcover_io)
@@ -434,6 +456,7 @@ struct deepcover_frame {
 #define DEEPCOVER_IOC_LOCK_SETTING \
 	_IOW(DEEPCOVER_IOC_MAGIC, 0x47, struct deepcover_lock_setting)
 #define DEEPCOVER_IOC_SCAN		_IOWR(DEEPCOVER_IOC_MAGIC, 0x48, struct deepcover_scan)
+#define DEEPCOVER_IOC_SPEND		_IOWR(DEEPCOVER_IOC_MAGIC, 0x49, struct deepcover_uses)
 
 /* These need CAP_SYS_RAWIO as well. */
 #define DEEPCOVER_IOC_DISABLE		_IOW(DEEPCOVER_IOC_MAGIC, 0x80, struct deepcover_disable)

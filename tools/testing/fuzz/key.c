@@ -2,16 +2,19 @@
 /* The kernel's key parser. The drivers use a key's numbers as indices. */
 #include <linux/kernel.h>
 
+#include "../../../drivers/deepcover/core/trust.h"
 #include "fuzz.h"
 
 int fuzz_one(const uint8_t *data, size_t size)
 {
 	char *text = strndup((const char *)data, size);
-	struct deepcover_key key = { };
-	int ret = deepcover_key_parse(text, &key);
+	struct deepcover_trust trust = { };
+	struct deepcover_parse parse = { };
+	int ret = deepcover_key_parse(text, &trust, &parse);
+	struct deepcover_key key = trust.clauses[0];
 
 	free(text);
-	assert(!ret || ret == -EINVAL);
+	assert(!ret || ret == -EINVAL || ret == -E2BIG);
 	if (ret)
 		return 0;
 

@@ -60,6 +60,37 @@ properties:
       Active while a DS28E39 works, to switch on a strong pull-up that the
       1-Wire master cannot give.
 
+  maxim,authorities:
+    $ref: /schemas/types.yaml#/definitions/uint8-array
+    minItems: 64
+    maxItems: 1024
+    description:
+      The P-256 public keys whose certificates make a DS28E39 genuine. Each has
+      64 bytes, X and then Y, big-endian.
+
+  maxim,certificate-pages:
+    $ref: /schemas/types.yaml#/definitions/uint32-array
+    description: The pages that hold a certificate's r and s; 0 and 1 by default.
+    items:
+      - maximum: 6
+      - maximum: 6
+
+  maxim,certificate-constant:
+    $ref: /schemas/types.yaml#/definitions/uint8-array
+    minItems: 16
+    maxItems: 16
+    description: The constant in the certificates; zeros by default.
+
+  maxim,builtin-key:
+    type: boolean
+    description: Chips are judged by the key that is built into the system.
+
+  maxim,sealed:
+    type: boolean
+    description:
+      What the bay trusts cannot be changed, and its chips cannot be locked,
+      disabled or given a secret.
+
 required:
   - compatible
   - label
@@ -72,6 +103,12 @@ oneOf:
 dependencies:
   maxim,i2c-address: [i2c-bus]
   strong-pullup-gpios: ['maxim,w1-master']
+  maxim,authorities: ['maxim,w1-master']
+  maxim,certificate-pages: ['maxim,authorities']
+  maxim,certificate-constant: ['maxim,authorities']
+
+not:
+  required: ['maxim,authorities', 'maxim,builtin-key']
 
 additionalProperties: false
 
@@ -93,4 +130,5 @@ examples:
         compatible = "maxim,deepcover-bay";
         label = "battery";
         i2c-bus = <&i2c1>;
+        maxim,sealed;
     };

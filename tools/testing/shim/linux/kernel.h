@@ -10,11 +10,9 @@
 
 #define ARRAY_SIZE(a) (sizeof(a) / sizeof(*(a)))
 
-/* These two would bring in the device model, so this is all that is left of them. */
+/* This would bring in the device model, so this is all that is left of it. */
 #define _DEEPCOVER_COMPAT_H
-#define _DEEPCOVER_CORE_H
 #define EXPORT_SYMBOL_FOR_TESTS(...)
-int deepcover_key_parse(char *text, struct deepcover_key *key);
 
 static inline int hex2bin(u8 *out, const char *text, size_t len)
 {

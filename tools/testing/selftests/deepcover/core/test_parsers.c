@@ -2,6 +2,7 @@
 /* Properties of the drivers' parsers, compiled for user space, over seeded inputs */
 #include <linux/kernel.h>
 
+#include "../../../../../drivers/deepcover/core/trust.h"
 #include "../../../../../drivers/deepcover/iso15693/codec.h"
 #include "../../../../../drivers/deepcover/max66300/frame.h"
 #include "../lib/harness.h"
@@ -93,13 +94,17 @@ TEST(a_flipped_bit_spoils_any_tag_response)
 
 static int parse_words(const char **words, size_t count, struct deepcover_key *key)
 {
+	struct deepcover_trust trust = { };
+	struct deepcover_parse parse = { };
+	int ret;
 	static const char * const blanks[] = { " ", "\t", "\n", "\r\n", "  " };
 	const char *text = "";
 
 	for (size_t i = 0; i < count; i++)
 		text = str("%s%s%s", text, words[i], blanks[below(ARRAY_SIZE(blanks))]);
-	memset(key, 0, sizeof(*key));
-	return deepcover_key_parse((char *)text, key);
+	ret = deepcover_key_parse((char *)text, &trust, &parse);
+	*key = trust.clauses[0];
+	return ret;
 }
 
 TEST(a_key_needs_each_option_once_in_any_order)
