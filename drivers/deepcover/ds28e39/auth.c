@@ -75,31 +75,6 @@ static int ds28e39_verify_certificate(struct ds28e39 *ds, const struct deepcover
 	return ret;
 }
 
-static int ds28e39_recall_page(struct ds28e39 *ds, unsigned int page, u8 *data)
-{
-	int ret = test_bit(page, &ds->remembered) ? 0 : ds28e39_read_memory(ds, page);
-
-	if (!ret)
-		memcpy(data, ds->pages[page], DS28E39_PAGE_SIZE);
-	return ret;
-}
-
-static int ds28e39_recall_proved_page(struct ds28e39 *ds, struct deepcover_auth *auth)
-{
-	int ret;
-
-	if (auth->flags & DEEPCOVER_AUTH_DATA)
-		return 0;
-	if (auth->flags & DEEPCOVER_AUTH_PAGE)
-		return ds28e39_recall_page(ds, auth->page, auth->data);
-
-	for (auth->page = 0; ; auth->page++) {
-		ret = ds28e39_recall_page(ds, auth->page, auth->data);
-		if (ret != -EACCES || auth->page == DS28E39_EEPROM_PAGES - 1)
-			return ret;
-	}
-}
-
 /* The public key to check the response with, and what vouches for that key */
 static int ds28e39_recall_identity(struct ds28e39 *ds, struct deepcover_auth *auth,
 				   const struct deepcover_key *key)
@@ -111,7 +86,7 @@ static int ds28e39_recall_identity(struct ds28e39 *ds, struct deepcover_auth *au
 		return 0;
 	}
 
-	if (!test_bit(DS28E39_PUBLIC_KEY, &ds->remembered)) {
+	if (!test_bit(DS28E39_PUBLIC_KEY, &ds->copies.valid)) {
 		ret = ds28e39_read_public_key(ds);
 		if (ret)
 			return ret;
@@ -120,9 +95,10 @@ static int ds28e39_recall_identity(struct ds28e39 *ds, struct deepcover_auth *au
 	if (!key)
 		return 0;
 
-	return ds28e39_recall_page(ds, key->certificate_pages[0], auth->certificate) ?:
-	       ds28e39_recall_page(ds, key->certificate_pages[1],
-				   auth->certificate + DS28E39_PAGE_SIZE);
+	return deepcover_recall(&ds->chip, &ds->copies, key->certificate_pages[0],
+				auth->certificate) ?:
+	       deepcover_recall(&ds->chip, &ds->copies, key->certificate_pages[1],
+				auth->certificate + DS28E39_PAGE_SIZE);
 }
 
 /* Returns 1 if the response is right for the rest of the evidence, and 0 if not. */
@@ -202,14 +178,14 @@ int ds28e39_authenticate(struct deepcover_chip *chip, struct deepcover_auth *aut
 	int ret;
 
 	if (fresh) {
-		ds->remembered = 0;
+		ds->copies.valid = 0;
 		ret = ds28e39_read_status(ds, false, &status);
 		if (ret)
 			return ret;
 	}
 
 	auth->response_length = DEEPCOVER_SIGNATURE_SIZE;
-	ret = ds28e39_recall_proved_page(ds, auth);
+	ret = deepcover_recall_proved(chip, &ds->copies, auth);
 	if (ret)
 		return ret;
 
@@ -238,7 +214,7 @@ int ds28e39_page_holds(struct ds28e39 *ds, unsigned int page, const u8 *data)
 
 	ret = ds28e39_read_memory(ds, page);
 	if (!ret)
-		return !memcmp(ds->pages[page], data, DS28E39_PAGE_SIZE);
+		return !memcmp(ds->copies.pages[page], data, DS28E39_PAGE_SIZE);
 	if (ret != -EACCES || page >= DS28E39_EEPROM_PAGES)
 		return ret;
 
@@ -257,9 +233,9 @@ int ds28e39_page_holds(struct ds28e39 *ds, unsigned int page, const u8 *data)
  */
 static int ds28e39_read_key_pages(struct ds28e39 *ds, unsigned int page, u8 *public_key)
 {
-	ds->remembered &= ~GENMASK(page + 1, page);
-	return ds28e39_recall_page(ds, page, public_key) ?:
-	       ds28e39_recall_page(ds, page + 1, public_key + DS28E39_PAGE_SIZE);
+	ds->copies.valid &= ~GENMASK(page + 1, page);
+	return deepcover_recall(&ds->chip, &ds->copies, page, public_key) ?:
+	       deepcover_recall(&ds->chip, &ds->copies, page + 1, public_key + DS28E39_PAGE_SIZE);
 }
 
 int ds28e39_check_write_certificate(struct ds28e39 *ds, const struct deepcover_authorize *req)

@@ -150,7 +150,7 @@ int ds28e39_read_status(struct ds28e39 *ds, bool entropy_test, struct ds28e39_st
 	return 0;
 }
 
-/* Reads into ds->pages. */
+/* Reads into ds->copies.pages. */
 int ds28e39_read_memory(struct ds28e39 *ds, unsigned int page)
 {
 	static const struct ds28e39_command cmd = {
@@ -159,8 +159,9 @@ int ds28e39_read_memory(struct ds28e39 *ds, unsigned int page)
 	u8 request[] = { 0, page };
 	int ret;
 
-	ret = ds28e39_run(ds, &cmd, request, sizeof(request), ds->pages[page], DS28E39_PAGE_SIZE);
-	__assign_bit(page, &ds->remembered, !ret);
+	ret = ds28e39_run(ds, &cmd, request, sizeof(request), ds->copies.pages[page],
+			  DS28E39_PAGE_SIZE);
+	__assign_bit(page, &ds->copies.valid, !ret);
 	return ret;
 }
 
@@ -171,7 +172,7 @@ int ds28e39_write_memory(struct ds28e39 *ds, unsigned int page, const u8 *data)
 	};
 	u8 request[2 + DS28E39_PAGE_SIZE] = { 0, page };
 
-	__clear_bit(page, &ds->remembered);
+	__clear_bit(page, &ds->copies.valid);
 	memcpy(request + 2, data, DS28E39_PAGE_SIZE);
 	return ds28e39_run(ds, &cmd, request, sizeof(request), NULL, 0);
 }
@@ -191,8 +192,8 @@ int ds28e39_set_protection(struct ds28e39 *ds, unsigned int page, u32 protection
 		if (protection & ds28e39_protections[bit])
 			request[2] |= BIT(bit);
 
-	__clear_bit(page, &ds->remembered);
-	memzero_explicit(ds->pages[page], DS28E39_PAGE_SIZE);
+	__clear_bit(page, &ds->copies.valid);
+	memzero_explicit(ds->copies.pages[page], DS28E39_PAGE_SIZE);
 	return ds28e39_run(ds, &cmd, request, sizeof(request), NULL, 0);
 }
 
@@ -229,7 +230,7 @@ int ds28e39_decrement_counter(struct ds28e39 *ds)
 	};
 	u8 request[1];
 
-	__clear_bit(DS28E39_PAGE_COUNTER, &ds->remembered);
+	__clear_bit(DS28E39_PAGE_COUNTER, &ds->copies.valid);
 	return ds28e39_run(ds, &cmd, request, sizeof(request), NULL, 0);
 }
 
@@ -263,7 +264,7 @@ int ds28e39_read_public_key(struct ds28e39 *ds)
 
 	ret = ds28e39_run(ds, &cmd, request, sizeof(request), ds->public_key,
 			  sizeof(ds->public_key));
-	__assign_bit(DS28E39_PUBLIC_KEY, &ds->remembered, !ret);
+	__assign_bit(DS28E39_PUBLIC_KEY, &ds->copies.valid, !ret);
 	return ret;
 }
 
@@ -290,7 +291,7 @@ int ds28e39_authenticated_write(struct ds28e39 *ds, const struct deepcover_signe
 	};
 	u8 request[DS28E39_REQUEST_MAX] = { 0, req->page };
 
-	__clear_bit(req->page, &ds->remembered);
+	__clear_bit(req->page, &ds->copies.valid);
 	memcpy(request + 2, req->new_data, DS28E39_PAGE_SIZE);
 	memcpy(request + 2 + DS28E39_PAGE_SIZE, req->signature, sizeof(req->signature));
 	return ds28e39_run(ds, &cmd, request, sizeof(request), NULL, 0);

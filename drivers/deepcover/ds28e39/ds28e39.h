@@ -7,6 +7,8 @@
 
 #include "../compat.h"
 
+#include "../copies.h"
+
 #define W1_FAMILY_DS28E39		0x4d
 #define W1_FAMILY_DS28E39_CUSTOM	0xcd
 
@@ -18,7 +20,7 @@
 #define DS28E39_PAGE_WRITE_KEY	7	/* likewise */
 #define DS28E39_RNG_MAX		64
 
-/* Its own bit in &ds28e39.remembered, after those of the pages */
+/* Its own bit in &deepcover_copies.valid, after those of the pages */
 #define DS28E39_PUBLIC_KEY	DS28E39_PAGES
 
 /**
@@ -31,12 +33,11 @@
  * @in_doubt: the last command was started, and its answer was lost
  * @woken: the chip has been woken, so it may have lost its volatile pages
  * @has_counter: the last status showed a counter, which a chip has for good
- * @remembered: which of @pages and @public_key hold a copy
- * @pages: as last read
+ * @copies: the pages as last read, and whether @public_key is a copy too
  * @public_key: as last read
  * @certified: a digest of all that went into the last certificate check that passed
  *
- * The last eight belong to whoever registers the chip, and from then on to
+ * The last seven belong to whoever registers the chip, and from then on to
  * whichever operation the core is running.
  */
 struct ds28e39 {
@@ -48,8 +49,7 @@ struct ds28e39 {
 	bool in_doubt;
 	bool woken;
 	bool has_counter;
-	unsigned long remembered;
-	u8 pages[DS28E39_PAGES][DS28E39_PAGE_SIZE];
+	struct deepcover_copies copies;
 	u8 public_key[DEEPCOVER_PUBLIC_KEY_SIZE];
 	u8 certified[SHA256_DIGEST_SIZE];
 };

@@ -80,7 +80,7 @@ static int ds28e39_read(struct deepcover_chip *chip, unsigned int offset, u8 *bu
 	int ret = ds28e39_read_memory(ds, page);
 
 	if (!ret)
-		memcpy(buf, ds->pages[page] + offset % DS28E39_PAGE_SIZE, len);
+		memcpy(buf, ds->copies.pages[page] + offset % DS28E39_PAGE_SIZE, len);
 	return ret;
 }
 
@@ -268,9 +268,9 @@ static int ds28e39_spend(struct deepcover_chip *chip, unsigned int page, const u
 
 	/* If this is wrong, the proof fails, and the page is read afresh. */
 	if (!ret) {
-		memcpy(ds->pages[page], data, DS28E39_PAGE_SIZE);
-		put_unaligned_le24(get_unaligned_le24(data) - 1, ds->pages[page]);
-		__set_bit(page, &ds->remembered);
+		memcpy(ds->copies.pages[page], data, DS28E39_PAGE_SIZE);
+		put_unaligned_le24(get_unaligned_le24(data) - 1, ds->copies.pages[page]);
+		__set_bit(page, &ds->copies.valid);
 	}
 	return ret;
 }
@@ -282,7 +282,7 @@ static int ds28e39_read_counter(struct ds28e39 *ds, u32 *value)
 	if (ret)
 		return ret;
 
-	ret = ds28e39_count_uses(ds->pages[DS28E39_PAGE_COUNTER]);
+	ret = ds28e39_count_uses(ds->copies.pages[DS28E39_PAGE_COUNTER]);
 	*value = max(ret, 0);
 	return min(ret, 0);
 }

@@ -128,37 +128,6 @@ static int max6624x_ask(struct max6624x *mx, struct deepcover_auth *auth,
 	return -EBADMSG;
 }
 
-static int max6624x_recall_page(struct max6624x *mx, unsigned int page, u8 *data)
-{
-	int ret = test_bit(page, &mx->part->remembered) ? 0 : max6624x_read_page(mx, page);
-
-	if (!ret)
-		memcpy(data, mx->part->pages[page], MAX6624X_PAGE_SIZE);
-	return ret;
-}
-
-static int max6624x_recall_proved_page(struct max6624x *mx, struct deepcover_auth *auth)
-{
-	unsigned int page;
-	int ret;
-
-	if (auth->flags & DEEPCOVER_AUTH_DATA)
-		return 0;
-	if (auth->flags & DEEPCOVER_AUTH_PAGE)
-		return max6624x_recall_page(mx, auth->page, auth->data);
-
-	for (page = 0; page < MAX6624X_PAGES; page++) {
-		if (mx->part->protection[page] & MAX6624X_RP)
-			continue;
-
-		auth->page = page;
-		ret = max6624x_recall_page(mx, page, auth->data);
-		if (ret != -EACCES)
-			return ret;
-	}
-	return -EACCES;
-}
-
 /* A wrong MAC says nothing if the chip or the page changed while it was computed. */
 static int max6624x_check_unchanged(struct max6624x *mx, const struct deepcover_auth *auth)
 {
@@ -168,7 +137,7 @@ static int max6624x_check_unchanged(struct max6624x *mx, const struct deepcover_
 		return max6624x_read_protection(mx);
 
 	ret = max6624x_read_page(mx, auth->page);
-	if (!ret && memcmp(mx->part->pages[auth->page], auth->data, MAX6624X_PAGE_SIZE))
+	if (!ret && memcmp(mx->part->copies.pages[auth->page], auth->data, MAX6624X_PAGE_SIZE))
 		ret = -EBADMSG;
 	return ret;
 }
@@ -182,7 +151,7 @@ static int max6624x_ask_reader(struct max6624x *mx, struct deepcover_auth *auth,
 	if (auth->flags)
 		return -EOPNOTSUPP;
 
-	ret = max6624x_recall_proved_page(mx, auth) ?:
+	ret = deepcover_recall_proved(&mx->chip, &mx->part->copies, auth) ?:
 	      mx->port->reader_verdict(mx, key, auth->page);
 	if (ret < 0)
 		return ret;
@@ -205,7 +174,7 @@ int max6624x_authenticate(struct deepcover_chip *chip, struct deepcover_auth *au
 
 	max6624x_part_claim(mx);
 	if (fresh) {
-		mx->part->remembered = 0;
+		mx->part->copies.valid = 0;
 		ret = mx->port->read_personality(mx, &locked) ?: max6624x_read_protection(mx);
 		if (ret)
 			return ret;
@@ -222,7 +191,8 @@ int max6624x_authenticate(struct deepcover_chip *chip, struct deepcover_auth *au
 		auth->challenge[0] |= BIT(3);
 
 	auth->response_length = DEEPCOVER_MAC_SIZE;
-	ret = max6624x_recall_proved_page(mx, auth) ?: max6624x_ask(mx, auth, keys, fresh);
+	ret = deepcover_recall_proved(chip, &mx->part->copies, auth) ?:
+	      max6624x_ask(mx, auth, keys, fresh);
 	if (!ret && fresh)
 		ret = max6624x_check_unchanged(mx, auth);
 	if (ret < 0)

@@ -18,7 +18,7 @@ static int max6624x_read(struct deepcover_chip *chip, unsigned int offset, u8 *b
 	int ret = max6624x_read_page(mx, page);
 
 	if (!ret)
-		memcpy(buf, mx->part->pages[page] + offset % MAX6624X_PAGE_SIZE, len);
+		memcpy(buf, mx->part->copies.pages[page] + offset % MAX6624X_PAGE_SIZE, len);
 	return ret;
 }
 

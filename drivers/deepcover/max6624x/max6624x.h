@@ -5,6 +5,7 @@
 
 #include <linux/deepcover.h>
 
+#include "../copies.h"
 #include "../crypto/mac.h"
 
 #define MAX6624X_PAGES		16
@@ -123,10 +124,9 @@ struct max6624x_port {
  * @id: its ROM ID
  * @ports: how many it has now
  * @joined: how many it has ever had
- * @source: the number of the port through which the next three were read
- * @remembered: which of @pages hold a copy
+ * @source: the number of the port through which the next two were read
+ * @copies: the pages as last read
  * @protection: as last read
- * @pages: as last read
  * @registers: the control and configuration registers, as last read or written
  * @seen: a bit for each of those that has been read
  * @control_written: the control register no longer has its power-up value
@@ -139,9 +139,8 @@ struct max6624x_part {
 	unsigned int ports;
 	u64 joined;
 	u64 source;
-	unsigned long remembered;
+	struct deepcover_copies copies;
 	u8 protection[MAX6624X_PAGES];
-	u8 pages[MAX6624X_PAGES][MAX6624X_PAGE_SIZE];
 	u8 registers[2];
 	u8 seen;
 	bool control_written;

@@ -35,7 +35,7 @@ int max6624x_expect_page(struct max6624x *mx, const struct deepcover_key *key, u
 	int ret = max6624x_read_page(mx, page);
 
 	if (!ret)
-		return memcmp(mx->part->pages[page], data, MAX6624X_PAGE_SIZE) ? -ESTALE : 0;
+		return memcmp(mx->part->copies.pages[page], data, MAX6624X_PAGE_SIZE) ? -ESTALE : 0;
 	if (ret != -EACCES)
 		return ret;
 	if (IS_ERR(key))
@@ -91,9 +91,9 @@ static int max6624x_prepare(struct max6624x *mx, struct max6624x_job *job,
 		ret = max6624x_read_page(mx, job->page);
 		if (ret)
 			return ret;
-		if (old && memcmp(mx->part->pages[job->page] + span.in_page, old, span.len))
+		if (old && memcmp(mx->part->copies.pages[job->page] + span.in_page, old, span.len))
 			return -ESTALE;
-		old = mx->part->pages[job->page];
+		old = mx->part->copies.pages[job->page];
 	} else if (span.len < MAX6624X_PAGE_SIZE) {
 		return -EACCES;
 	} else if (old) {
@@ -144,7 +144,7 @@ static int max6624x_send_page(struct max6624x *mx, const struct max6624x_job *jo
 	unsigned int at;
 	int ret = 0;
 
-	__clear_bit(job->page, &mx->part->remembered);
+	__clear_bit(job->page, &mx->part->copies.valid);
 
 	for (at = 0; !ret && at < MAX6624X_PAGE_SIZE; at += DEEPCOVER_BLOCK_SIZE)
 		if (!job->known || memcmp(job->now + at, target + at, DEEPCOVER_BLOCK_SIZE))
@@ -164,7 +164,7 @@ static int max6624x_look(struct max6624x *mx, struct max6624x_job *job,
 		if (ret)
 			return ret;
 
-		memcpy(job->now, mx->part->pages[job->page], sizeof(job->now));
+		memcpy(job->now, mx->part->copies.pages[job->page], sizeof(job->now));
 		return !memcmp(job->now, target, sizeof(job->now));
 	}
 

@@ -69,7 +69,6 @@ void max6624x_part_claim(struct max6624x *mx)
 		return;
 
 	part->source = mx->number;
-	part->remembered = 0;
 	memset(part->protection, 0, sizeof(part->protection));
-	memzero_explicit(part->pages, sizeof(part->pages));
+	memzero_explicit(&part->copies, sizeof(part->copies));
 }

@@ -21,9 +21,10 @@ int max6624x_read_protection(struct max6624x *mx)
 
 	for (page = 0; page < MAX6624X_PAGES; page++) {
 		mx->part->protection[page] = protection[page] & MAX6624X_PROTECTIONS;
+		__assign_bit(page, &mx->part->copies.hidden, protection[page] & MAX6624X_RP);
 		if (protection[page] & MAX6624X_RP) {
-			__clear_bit(page, &mx->part->remembered);
-			memzero_explicit(mx->part->pages[page], MAX6624X_PAGE_SIZE);
+			__clear_bit(page, &mx->part->copies.valid);
+			memzero_explicit(mx->part->copies.pages[page], MAX6624X_PAGE_SIZE);
 		}
 	}
 	return 0;
@@ -35,16 +36,16 @@ int max6624x_read_back(struct max6624x *mx, unsigned int page, const u8 *written
 	int ret;
 
 	max6624x_part_claim(mx);
-	ret = mx->port->read_page(mx, page, mx->part->pages[page], written);
+	ret = mx->port->read_page(mx, page, mx->part->copies.pages[page], written);
 
 	/* FFh is also what a read-protected page gives. */
-	if (!ret && !memchr_inv(mx->part->pages[page], 0xff, MAX6624X_PAGE_SIZE)) {
+	if (!ret && !memchr_inv(mx->part->copies.pages[page], 0xff, MAX6624X_PAGE_SIZE)) {
 		ret = max6624x_read_protection(mx);
 		if (!ret && mx->part->protection[page] & MAX6624X_RP)
 			ret = -EACCES;
 	}
 
-	__assign_bit(page, &mx->part->remembered, !ret);
+	__assign_bit(page, &mx->part->copies.valid, !ret);
 	return ret;
 }
 

@@ -82,7 +82,7 @@ static int max6624x_change_protection(struct max6624x *mx, const struct deepcove
 	memcpy(before, now, sizeof(before));
 
 	/* A page may become read-protected without our learning of it. */
-	mx->part->remembered = 0;
+	mx->part->copies.valid = 0;
 
 	for (attempt = 0; attempt < MAX6624X_ATTEMPTS; attempt++) {
 		ret = max6624x_send_protection(mx, key, page, before[page], want);
