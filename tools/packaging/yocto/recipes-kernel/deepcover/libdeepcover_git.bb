@@ -7,7 +7,7 @@ inherit pkgconfig python3-dir
 LICENSE = "LGPL-2.1-or-later"
 LIC_FILES_CHKSUM = "file://COPYING.LESSER;md5=4fbd65380cdd255951079008b364516c"
 
-DEPENDS = "json-c keyutils openssl"
+DEPENDS = "keyutils openssl"
 
 PACKAGES =+ "python3-deepcover"
 FILES:python3-deepcover = "${PYTHON_SITEPACKAGES_DIR}"
