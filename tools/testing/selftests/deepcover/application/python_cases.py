@@ -157,7 +157,7 @@ def a_clone_is_not_a_silent_chip():
 
 @case
 def memory_is_read_and_written():
-    name = add_chip(protection="0040")
+    name = add_chip(protection="00400080")
     with deepcover.open(name, write=True) as chip:
         equal(PAGES[0][30:] + PAGES[1][:2], chip.read(30, 4))
         equal(deepcover.Protection.WRITE, chip.protection(1))
@@ -165,11 +165,12 @@ def memory_is_read_and_written():
         with raises(OSError, errno.ESTALE):
             chip.write(64, PAGES[0], expect=PAGES[2])
         equal(SECRET, chip.read(64, 32))
-        with raises(OSError) as caught:
-            chip.write(0, SECRET * 2)
-        equal(32 if chip.read(0, 32) == SECRET else 0, caught.error.characters_written)
+        for page, code, written in (1, errno.EROFS, 0), (3, errno.EINPROGRESS, 32):
+            with raises(OSError, code) as caught:
+                chip.write(32 * page, SECRET)
+            equal(written, caught.error.characters_written)
     with deepcover.open(name) as chip, raises(OSError):
-        chip.write(96, SECRET)
+        chip.write(0, SECRET)
 
 
 @case
