@@ -123,6 +123,8 @@ static struct deepcover_bay *deepcover_bay_named(const char *name)
 
 static void deepcover_bay_del(struct deepcover_bay *bay)
 {
+	struct kernfs_node *state = sysfs_get_dirent(bay->dev.kobj.sd, "state");
+
 	lockdep_assert_held(&deepcover_bays_mutex);
 
 	WRITE_ONCE(bay->leaving, true);
@@ -146,6 +148,11 @@ static void deepcover_bay_del(struct deepcover_bay *bay)
 
 	device_del(&bay->dev);
 	put_device(&bay->dev);
+
+	/* Removing a file does not wake those who poll it. */
+	if (state)
+		sysfs_notify_dirent(state);
+	sysfs_put(state);
 }
 
 static int deepcover_bay_insert(struct deepcover_bay *bay)
