@@ -209,16 +209,10 @@ static void deepcover_bay_vacate(struct deepcover_bay *bay, unsigned int count, 
 	bay->next_proof = KTIME_MAX;
 }
 
-/* Whether nothing but the detect pin's interrupt need make the bay look */
+/* Whether the bay can wait for the detect pin's interrupt. A pin without one can miss a swap. */
 static bool deepcover_bay_may_rest(struct deepcover_bay *bay)
 {
 	return bay->detect_irq && (bay->chip || bay->view.state == DEEPCOVER_BAY_EMPTY);
-}
-
-/* Whether a pin that has no interrupt says what the bay knows already */
-static bool deepcover_bay_pin_agrees(struct deepcover_bay *bay)
-{
-	return bay->detect && bay->chip && gpiod_get_value_cansleep(bay->detect) > 0;
 }
 
 static void deepcover_bay_round(struct deepcover_bay *bay)
@@ -238,9 +232,6 @@ static void deepcover_bay_round(struct deepcover_bay *bay)
 		return;
 
 	bay->next_look = ktime_add_ms(now, READ_ONCE(bay->poll_ms));
-	if (!doubt && now < bay->next_proof && deepcover_bay_pin_agrees(bay))
-		return;
-
 	ret = deepcover_bay_look(&census, doubt || (bay->failures && now >= bay->next_proof));
 	if (bay->chip && bay->chip != census.first)
 		deepcover_place_rouse_tenants(&bay->place, false);
