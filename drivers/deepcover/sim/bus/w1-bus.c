@@ -213,6 +213,7 @@ static ssize_t shorts_show(struct dcsim_chip *chip, char *page)
 
 DCSIM_ATTR(busy_us, 0444, .show = dcsim_bus_busy_show);
 DCSIM_ATTR(shorts, 0444, .show = shorts_show);
+DCSIM_ATTR(noisy_searches, 0644, DCSIM_FIELD(BOOL, dcsim_w1_chip, noisy_searches));
 DCSIM_ATTR(pullup, 0644, .show = pullup_show, .store = pullup_store);
 DCSIM_ATTR(master, 0644, .offline = true,
 	   DCSIM_WORDS(dcsim_w1_chip, master, "plain", "ds2484", "ds2482-800", "gpio", "uart"));
@@ -223,6 +224,7 @@ DCSIM_ATTR(channel, 0644, DCSIM_FIELD(NUMBER, dcsim_chip, port.channel),
 struct configfs_attribute *dcsim_w1_attrs[] = {
 	&attr_busy_us,
 	&attr_shorts,
+	&attr_noisy_searches,
 	&attr_pullup,
 	&attr_master,
 	&attr_i2c_khz,

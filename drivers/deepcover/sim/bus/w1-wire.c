@@ -87,6 +87,16 @@ bool dcsim_w1_reset(struct dcsim_w1_bus *wb)
 	return presence;
 }
 
+/* Searches have no bytes, so here each slot has an eighth of a byte's chance. */
+static bool dcsim_w1_search_noise(struct dcsim_w1_chip *w1)
+{
+	struct dcsim_chip *chip = &w1->chip;
+
+	return w1->noisy_searches && chip->noise && w1->state == DCSIM_W1_SEARCH_ROM &&
+	       prandom_u32_state(&chip->noise_state) % chip->noise == 0 &&
+	       prandom_u32_state(&chip->noise_state) % 8 == 0;
+}
+
 /* The line is the AND of the master and of every chip. Unplugged chips are idle. */
 bool dcsim_w1_slot(struct dcsim_w1_bus *wb, bool line)
 {
@@ -94,6 +104,8 @@ bool dcsim_w1_slot(struct dcsim_w1_bus *wb, bool line)
 
 	list_for_each_entry(port, &wb->bus.ports, node)
 		line &= dcsim_w1_slave_drive(to_dcsim_w1(port->chip), wb->bus.clock);
+	list_for_each_entry(port, &wb->bus.ports, node)
+		line ^= dcsim_w1_search_noise(to_dcsim_w1(port->chip));
 	line ^= wb->glitch.flip & 1;
 	if (wb->stuck_low || wb->stuck_high)
 		line = !wb->stuck_low;

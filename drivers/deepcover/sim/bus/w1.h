@@ -60,6 +60,7 @@ struct dcsim_w1_chip {
 	const struct dcsim_w1_ops *ops;
 	enum dcsim_w1_pullup pullup;
 	u32 master, i2c_slow;
+	bool noisy_searches;
 	/* Until it is awake, the chip shows a serial number of zero. */
 	bool awake, match_zero_id;
 
