@@ -62,8 +62,11 @@ extern "C" {
  * that is open. A struct deepcover_key is what a chip is judged by, and a struct
  * deepcover_proof is the chip's answer to one challenge. A struct
  * deepcover_watch gives a struct deepcover_event for each arrival and removal.
- * All six are opaque.
+ * A struct deepcover_bay is a connector that chips plug into, and a struct
+ * deepcover_bay_status is what it knew at one moment. All of them are opaque.
  */
+struct deepcover_bay;
+struct deepcover_bay_status;
 struct deepcover_device;
 struct deepcover_entry;
 struct deepcover_event;
@@ -113,8 +116,8 @@ void deepcover_list_free(struct deepcover_entry **entries);
 /**
  * deepcover_find() - find a device without opening it
  * @entry: gets the entry; free it with deepcover_entry_free()
- * @name: "deepcoverN", the path of a node or of a link to one, or a chip's ID or
- *	a tag's UID in hex
+ * @name: "deepcoverN", the path of a node or of a link to one, a chip's ID or a
+ *	tag's UID in hex, or else the name of the bay that the chip is in
  * @err: gets the reason for a failure
  *
  * Return: 0, -ENODEV if there is no such device, -ENOTUNIQ if two have that ID,
@@ -551,14 +554,237 @@ const char *deepcover_proof_evidence(const struct deepcover_proof *proof);
 void deepcover_proof_free(struct deepcover_proof *proof);
 
 /**
- * deepcover_watch_new() - start to watch devices come and go
- * @watch: gets the watch; free it with deepcover_watch_free()
- * @flags: 0
+ * deepcover_bay_list() - list the bays, in the order of their names
+ * @bays: gets an array that ends with NULL; free it with deepcover_bay_list_free()
  * @err: gets the reason for a failure
  *
- * The first events are one "present" for each device that is there. If the program
- * falls so far behind that the kernel drops events, the watch looks at the devices
- * again and reports the difference.
+ * Any user may call this. Without the module, the list is empty.
+ *
+ * Return: 0 or a negative errno.
+ */
+int deepcover_bay_list(struct deepcover_bay ***bays, struct deepcover_error *err);
+
+/**
+ * deepcover_bay_list_free() - free a list and close its bays
+ * @bays: from deepcover_bay_list()
+ */
+void deepcover_bay_list_free(struct deepcover_bay **bays);
+
+/**
+ * deepcover_bay_open() - open a bay
+ * @bay: gets the bay; close it with deepcover_bay_close()
+ * @name: its name
+ * @err: gets the reason for a failure
+ *
+ * Any user may call this. While no bay has that name, calls give -ENODEV.
+ *
+ * Return: 0, -ENODEV if there is no such bay, or another negative errno.
+ */
+int deepcover_bay_open(struct deepcover_bay **bay, const char *name, struct deepcover_error *err);
+
+/**
+ * deepcover_bay_close() - close a bay and free it
+ * @bay: the bay, which stays in the kernel
+ */
+void deepcover_bay_close(struct deepcover_bay *bay);
+
+/**
+ * deepcover_bay_name() - get a bay's name
+ * @bay: the bay
+ *
+ * Return: the name.
+ */
+const char *deepcover_bay_name(const struct deepcover_bay *bay);
+
+/**
+ * deepcover_bay_get_status() - ask what a bay knows now, at no cost on the bus
+ * @bay: the bay
+ * @status: gets the status; free it with deepcover_bay_status_free()
+ * @err: gets the reason for a failure
+ *
+ * Return: 0, which is no verdict, or a negative errno.
+ */
+int deepcover_bay_get_status(const struct deepcover_bay *bay, struct deepcover_bay_status **status,
+			     struct deepcover_error *err);
+
+/**
+ * deepcover_bay_wait() - wait until a bay is in a state
+ * @bay: the bay
+ * @state: one of the words of deepcover_bay_status_state()
+ * @timeout_ms: how long to wait: 0 not at all, and -1 for ever
+ * @status: gets the status that had @state, unless it is NULL; free it with
+ *	deepcover_bay_status_free()
+ * @err: gets the reason for a failure
+ *
+ * A state that passes quickly can be missed. A watch reports each one, and has a
+ * descriptor for an event loop.
+ *
+ * Return: 0 only if the bay was in @state; else -ETIMEDOUT, -EINTR if a signal came,
+ * -ENODEV if the bay has been removed, or another negative errno.
+ */
+int deepcover_bay_wait(const struct deepcover_bay *bay, const char *state, int timeout_ms,
+		       struct deepcover_bay_status **status, struct deepcover_error *err);
+
+/**
+ * deepcover_bay_open_chip() - open the chip that is in a bay
+ * @dev: gets the device; close it with deepcover_close()
+ * @bay: the bay
+ * @status: open only the chip that this is about; or NULL for whichever is there
+ * @flags: as for deepcover_open()
+ * @err: gets the reason for a failure
+ *
+ * The device has the bay's key. Prove each page that you rely on: a copy that
+ * takes a chip's place quickly also takes over its device.
+ *
+ * Return: 0, -ENODEV if the bay has no chip or another one, or another negative errno.
+ */
+int deepcover_bay_open_chip(struct deepcover_device **dev, const struct deepcover_bay *bay,
+			    const struct deepcover_bay_status *status, uint32_t flags,
+			    struct deepcover_error *err);
+
+/**
+ * deepcover_bay_get_attribute() - read one of a bay's files in sysfs
+ * @bay: the bay
+ * @name: "bus", "key", "trust", "sealed", "poll_interval_ms" or "recheck_interval_ms"
+ * @value: gets the text, without its newline
+ * @size: bytes in @value; 4096 are always enough
+ * @err: gets the reason for a failure
+ *
+ * Return: 0, -ERANGE if @value is too small, or another negative errno.
+ */
+int deepcover_bay_get_attribute(const struct deepcover_bay *bay, const char *name, char *value,
+				size_t size, struct deepcover_error *err);
+
+/**
+ * struct deepcover_bay_opts - options of deepcover_bay_add()
+ * @size: the size of this structure
+ * @address: on I2C, the chip's 7-bit address; or 0 for 0x19
+ * @key: the name of the bay's key in the kernel's keyrings, or NULL
+ */
+struct deepcover_bay_opts {
+	size_t size;
+	uint64_t address;
+	const char *key;
+};
+
+/**
+ * deepcover_bay_add() - make a bay
+ * @name: up to 31 letters, digits and any of "_.-"; the first is a letter or digit
+ * @bus: "w1_bus_masterN", "i2c-N", or a reader by its name, node or ID
+ * @opts: options, or NULL
+ * @err: gets the reason for a failure
+ *
+ * This and the next four calls need root. A failure leaves no bay behind.
+ *
+ * Return: 0, -EEXIST if the name is taken, -EBUSY if the place is, -ENODEV if the bus
+ * or a module is missing, or another negative errno.
+ */
+int deepcover_bay_add(const char *name, const char *bus, const struct deepcover_bay_opts *opts,
+		      struct deepcover_error *err);
+
+/**
+ * deepcover_bay_remove() - remove a bay from the kernel
+ * @bay: the bay, which must still be closed
+ * @err: gets the reason for a failure
+ *
+ * Return: 0, -EPERM if it is sealed or comes from the firmware, or another negative errno.
+ */
+int deepcover_bay_remove(const struct deepcover_bay *bay, struct deepcover_error *err);
+
+/**
+ * deepcover_bay_set_key() - give a bay the key that it judges chips by
+ * @bay: the bay
+ * @key: the key's name in the kernel's keyrings, or NULL for none
+ * @err: gets the reason for a failure
+ *
+ * This waits up to three seconds for the first verdict by the new key.
+ *
+ * Return: 0, or a negative errno, and then the old key stays.
+ */
+int deepcover_bay_set_key(const struct deepcover_bay *bay, const char *key,
+			  struct deepcover_error *err);
+
+/**
+ * deepcover_bay_set_intervals() - say how often a bay uses its bus
+ * @bay: the bay
+ * @poll_ms: between looks for a chip; or -1 to leave it
+ * @recheck_ms: between challenges to a chip that stays; 0 for none, or -1 to leave it
+ * @err: gets the reason for a failure
+ *
+ * Return: 0 or a negative errno.
+ */
+int deepcover_bay_set_intervals(const struct deepcover_bay *bay, int poll_ms, int recheck_ms,
+				struct deepcover_error *err);
+
+/**
+ * deepcover_bay_seal() - fix a bay, its key and its intervals until the next boot
+ * @bay: the bay
+ * @err: gets the reason for a failure
+ *
+ * Its chips and its reader then refuse every lock, secret, disable and raw frame.
+ *
+ * Return: 0, -ENOKEY if the bay has no valid key, or another negative errno.
+ */
+int deepcover_bay_seal(const struct deepcover_bay *bay, struct deepcover_error *err);
+
+/**
+ * deepcover_bay_status_name() - get the name of the bay that a status is about
+ * @status: the status
+ *
+ * Return: the name.
+ */
+const char *deepcover_bay_status_name(const struct deepcover_bay_status *status);
+
+/**
+ * deepcover_bay_status_state() - get a bay's state
+ * @status: the status
+ *
+ * Return: "empty", "checking", "genuine", "rejected", or "unproved" if it could not ask.
+ */
+const char *deepcover_bay_status_state(const struct deepcover_bay_status *status);
+
+/**
+ * deepcover_bay_status_reason() - get why a bay is "rejected" or "unproved"
+ * @status: the status
+ *
+ * Return: a word as in the bay's file "reason", or NULL in the other states.
+ */
+const char *deepcover_bay_status_reason(const struct deepcover_bay_status *status);
+
+/**
+ * deepcover_bay_status_id() - get the ID of the chip that the state is about
+ * @status: the status
+ *
+ * Return: 16 hex digits, which only the state "genuine" proves; or NULL without a chip.
+ */
+const char *deepcover_bay_status_id(const struct deepcover_bay_status *status);
+
+/**
+ * deepcover_bay_status_insertions() - get how many times a chip has arrived
+ * @status: the status
+ *
+ * Return: the count. If it differs between two statuses, the chip may be another.
+ */
+uint32_t deepcover_bay_status_insertions(const struct deepcover_bay_status *status);
+
+/**
+ * deepcover_bay_status_free() - free a status
+ * @status: the status
+ */
+void deepcover_bay_status_free(struct deepcover_bay_status *status);
+
+#define DEEPCOVER_WATCH_DEVICES		(1U << 0)
+#define DEEPCOVER_WATCH_BAYS		(1U << 1)
+
+/**
+ * deepcover_watch_new() - start to watch devices come and go, or bays change
+ * @watch: gets the watch; free it with deepcover_watch_free()
+ * @flags: DEEPCOVER_WATCH_DEVICES, DEEPCOVER_WATCH_BAYS or both; 0 means devices
+ * @err: gets the reason for a failure
+ *
+ * The first events are one "present" for each device or bay that is there. If the
+ * program falls so far behind that the kernel drops events, the watch looks again
+ * and reports the difference.
  *
  * Return: 0 or a negative errno.
  */
@@ -599,7 +825,9 @@ void deepcover_watch_free(struct deepcover_watch *watch);
  * deepcover_event_type() - get what happened
  * @event: the event
  *
- * Return: "present", "added" or "removed".
+ * Return: "present", "added" or "removed"; for a bay also "changed". A watch on both
+ * devices and bays also gives "reseated" for a device whose chip has arrived in its
+ * bay once more, so quickly that it has kept its device.
  */
 const char *deepcover_event_type(const struct deepcover_event *event);
 
@@ -607,9 +835,18 @@ const char *deepcover_event_type(const struct deepcover_event *event);
  * deepcover_event_entry() - get the device that it happened to
  * @event: the event
  *
- * Return: an entry that belongs to @event.
+ * Return: an entry that belongs to @event, or NULL if it is about a bay.
  */
 const struct deepcover_entry *deepcover_event_entry(const struct deepcover_event *event);
+
+/**
+ * deepcover_event_bay() - get the bay that it happened to, as it was then
+ * @event: the event
+ *
+ * Return: a status that belongs to @event, or NULL if it is about a device. A bay
+ * that has been removed is "unproved".
+ */
+const struct deepcover_bay_status *deepcover_event_bay(const struct deepcover_event *event);
 
 /**
  * deepcover_event_free() - free an event

@@ -118,7 +118,7 @@ static int find_by_id(const char *name, struct deepcover_entry *entry, struct de
 
 	if (dcl_parse_hex("the ID", name, bytes, sizeof(bytes), NULL))
 		return dcl_refuse(err,
-				  "'%s' is not deepcoverN, a node's path or an ID; see 'deepcover list'",
+				  "'%s' is not deepcoverN, a node's path or an ID, nor a bay; see 'deepcover list'",
 				  name);
 	dcl_format_hex(id, bytes, sizeof(bytes));
 
@@ -139,19 +139,43 @@ static int find_by_id(const char *name, struct deepcover_entry *entry, struct de
 
 bool dcl_name_is_id(const char *name)
 {
-	return !strchr(name, '/') && strncmp(name, NAME_PREFIX, strlen(NAME_PREFIX));
+	uint8_t bytes[DEEPCOVER_ID_SIZE];
+
+	return !dcl_parse_hex("the ID", name, bytes, sizeof(bytes), NULL);
 }
 
+int dcl_find_in_bay(const struct deepcover_bay *bay, struct deepcover_entry *entry,
+		    struct deepcover_error *err)
+{
+	struct deepcover_bay_status status;
+	char name[sizeof(entry->name)];
+	int ret = -ENODEV;
+
+	if (dcl_bay_chip(bay->name, name, sizeof(name)))
+		ret = read_entry(name, entry, err);
+	if (ret != -ENODEV)
+		return ret;
+	return dcl_bay_read(bay, &status, err) ?:
+	       dcl_fail(err, ENODEV, "bay %s has no chip: it is %s%s%s", bay->name, status.state,
+			*status.reason ? "; " : "",
+			*status.reason ? dcl_bay_advice(status.reason) : "");
+}
+
+/* A name that could be a device's never stands for a bay, even while no device has it. */
 int dcl_find(const char *name, struct deepcover_entry *entry, struct deepcover_error *err)
 {
+	struct deepcover_bay bay;
 	int ret;
 
 	if (!name)
 		return dcl_refuse(err, "the device's name is NULL");
-	if (dcl_name_is_id(name))
-		return find_by_id(name, entry, err);
 	if (strchr(name, '/'))
 		return find_by_path(name, entry, err);
+	if (!dcl_name_is_id(name) && !dcl_is_numbered(name, NAME_PREFIX) &&
+	    !dcl_bay_init(&bay, name, NULL) && !access(bay.dir, F_OK))
+		return dcl_find_in_bay(&bay, entry, err);
+	if (strncmp(name, NAME_PREFIX, strlen(NAME_PREFIX)))
+		return find_by_id(name, entry, err);
 	ret = read_entry(name, entry, err);
 	return ret == -ENODEV ? no_such_device(name, err) : ret;
 }

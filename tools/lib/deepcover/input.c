@@ -246,3 +246,39 @@ int dcl_read_attribute(const char *dir, const char *name, char *value, size_t si
 	value[got] = '\0';
 	return 0;
 }
+
+/* The same for a write. The newline lets an empty value reach the kernel. */
+int dcl_write_attribute(const char *dir, const char *name, const char *value)
+{
+	char path[PATH_MAX], *line;
+	int fd, length, code;
+
+	snprintf(path, sizeof(path), "%s/%s", dir, name);
+	length = asprintf(&line, "%s\n", value);
+	if (length < 0)
+		return ENOMEM;
+	errno = EINVAL;
+	fd = open(path, O_WRONLY | O_CLOEXEC);
+	code = fd >= 0 && write(fd, line, length) == length ? 0 : errno;
+	free(line);
+	if (fd >= 0)
+		close(fd);
+	return code;
+}
+
+/* @name ends with "=". Leaves @value alone if the variable is missing. */
+void dcl_get_variable(const char *uevent, size_t size, const char *name, char *value, size_t room)
+{
+	for (const char *at = uevent; at < uevent + size; at += strlen(at) + 1)
+		if (!strncmp(at, name, strlen(name)))
+			snprintf(value, room, "%s", at + strlen(name));
+}
+
+/* Whether @name is @prefix and then a number, as in "i2c-1" */
+bool dcl_is_numbered(const char *name, const char *prefix)
+{
+	const char *number = name + strnlen(name, strlen(prefix));
+
+	return !strncmp(name, prefix, strlen(prefix)) && *number &&
+	       !number[strspn(number, "0123456789")];
+}

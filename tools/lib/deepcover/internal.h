@@ -20,6 +20,7 @@
 #define __printf(text, first)	__attribute((__format__(printf, text, first)))
 
 #define CLASS_DIR		"/sys/class/deepcover"
+#define ATTRIBUTE_SIZE		4097
 #define HEX_SIZE(bytes)		(2 * (bytes) + 1)
 
 #define CONSTANT_SIZE		16
@@ -76,6 +77,9 @@ int dcl_parse_number(const char *what, const char *text, uint32_t min, uint32_t 
 		     uint32_t *value, struct deepcover_error *err);
 char *dcl_format_hex(char *text, const uint8_t *bytes, size_t size);
 int dcl_read_attribute(const char *dir, const char *name, char *value, size_t size);
+int dcl_write_attribute(const char *dir, const char *name, const char *value);
+void dcl_get_variable(const char *uevent, size_t size, const char *name, char *value, size_t room);
+bool dcl_is_numbered(const char *name, const char *prefix);
 
 /* ecdsa.c. A check gives -EKEYREJECTED, and leaves @err alone, for a wrong signature. */
 
@@ -124,6 +128,9 @@ bool dcl_max6624x_response_valid(const struct deepcover_auth *auth, const char *
 
 /* keyring.c */
 
+#define KEY_FILES		"/etc/deepcover/keys/"
+#define RUN_DIR			"/run/deepcover/"
+
 /* A key that has been added, and what went less than well without stopping that */
 struct dcl_added {
 	int32_t serial;
@@ -133,6 +140,7 @@ struct dcl_added {
 
 int dcl_keyring_add(const char *name, const char *payload, struct dcl_added *added,
 		    struct deepcover_error *err);
+bool dcl_keyring_awaits_file(const char *name);
 int dcl_keyring_add_temporary(unsigned int number, const char *payload, int32_t *serial,
 			      struct deepcover_error *err);
 void dcl_keyring_drop(int32_t serial);
@@ -170,6 +178,59 @@ struct deepcover_entry {
 
 bool dcl_name_is_id(const char *name);
 int dcl_find(const char *name, struct deepcover_entry *entry, struct deepcover_error *err);
+int dcl_find_in_bay(const struct deepcover_bay *bay, struct deepcover_entry *entry,
+		    struct deepcover_error *err);
+
+/* bay.c */
+
+#define BAY_CLASS_DIR		"/sys/class/deepcover_bay"
+#define BAY_NAME_SIZE		32
+
+struct deepcover_bay {
+	char name[BAY_NAME_SIZE];
+	char dir[sizeof(BAY_CLASS_DIR "/") + BAY_NAME_SIZE];
+};
+
+/* @reason and @id may be empty. */
+struct deepcover_bay_status {
+	char name[BAY_NAME_SIZE];
+	char state[32];
+	char reason[32];
+	char id[HEX_SIZE(DEEPCOVER_ID_SIZE)];
+	uint32_t insertions;
+};
+
+typedef bool dcl_bay_test(const struct deepcover_bay_status *status, const void *context);
+
+const char *dcl_bay_advice(const char *reason);
+int dcl_bay_init(struct deepcover_bay *bay, const char *name, struct deepcover_error *err);
+int dcl_bay_failed(const struct deepcover_bay *bay, const char *file, int code,
+		   struct deepcover_error *err);
+bool dcl_bay_parse(struct deepcover_bay_status *status, const char *uevent, size_t size);
+int dcl_bay_read(const struct deepcover_bay *bay, struct deepcover_bay_status *status,
+		 struct deepcover_error *err);
+int dcl_bay_wait_until(const struct deepcover_bay *bay, dcl_bay_test *test, const void *context,
+		       int timeout_ms, struct deepcover_bay_status *status,
+		       struct deepcover_error *err);
+bool dcl_bay_is(const struct deepcover_bay_status *status, const void *state);
+int dcl_bay_check_state(const char *state, struct deepcover_error *err);
+bool dcl_bay_chip(const char *bay, char *name, size_t size);
+
+/* bay_setup.c */
+
+#define BAY_DRIVER_DIR		"/sys/bus/platform/drivers/deepcover-bay"
+#define BAY_PLACE_SIZE		48
+#define BAY_ADDRESS_FIRST	0x08
+#define BAY_ADDRESS_DEFAULT	0x19
+#define BAY_ADDRESS_LAST	0x77
+#define BAY_INTERVAL_MIN_MS	10
+#define BAY_INTERVAL_MAX_MS	86400000
+
+int dcl_bay_check_place(const char *bus, uint64_t address, struct deepcover_error *err);
+int dcl_bay_place(char *place, const char *bus, uint64_t address, struct deepcover_error *err);
+bool dcl_is_sealed(const char *dir);
+int dcl_bay_check_intervals(int poll_ms, int recheck_ms, struct deepcover_error *err);
+int dcl_bay_check_seal(const struct deepcover_bay *bay, struct deepcover_error *err);
 
 /* device.c */
 

@@ -12,10 +12,7 @@
 
 #define KEY_TYPE	"deepcover"
 #define NAME_SIZE	4096
-
-/* Both are also in 60-deepcover.rules. */
-#define KEY_FILES	"/etc/deepcover/keys/"
-#define KEYS_ADDED	"/run/deepcover/added/"
+#define KEYS_ADDED	RUN_DIR "added/"
 
 /*
  * Under sudo or systemd the session keyring may not link the user keyring, and
@@ -118,6 +115,16 @@ static void mark_added(const char *name, struct dcl_added *added)
 		dcl_fail(&added->notes[added->note_count++], errno,
 			 "cannot make %s: %s; udev may replace the key with %s", mark,
 			 strerror(errno), file);
+}
+
+/* Whether the key has a file, and has not been added since the boot */
+bool dcl_keyring_awaits_file(const char *name)
+{
+	char file[sizeof(KEY_FILES) + NAME_SIZE], mark[sizeof(KEYS_ADDED) + NAME_SIZE];
+
+	snprintf(file, sizeof(file), KEY_FILES "%s", name);
+	snprintf(mark, sizeof(mark), KEYS_ADDED "%s", name);
+	return !access(file, F_OK) && access(mark, F_OK);
 }
 
 int dcl_keyring_add(const char *name, const char *payload, struct dcl_added *added,
