@@ -51,6 +51,8 @@ install: $(O)/deepcover
 	install -D -m 644 deepcover.1 $(DESTDIR)$(datadir)/man/man1/deepcover.1
 	install -D -m 644 deepcover.bash $(DESTDIR)$(datadir)/bash-completion/completions/deepcover
 	install -D -m 644 -t $(DESTDIR)$(datadir)/doc/deepcover/examples ../../examples/*.yaml
+	install -D -m 644 -t $(DESTDIR)$(datadir)/doc/deepcover/examples/systemd \
+		../../examples/systemd/*
 
 clean:
 	rm -f $(O)/deepcover $(objects)

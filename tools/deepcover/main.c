@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "bay/bay.h"
 #include "check/check.h"
 #include "cmd/cmd.h"
 #include "fob/fob.h"
@@ -19,7 +20,16 @@ static const struct command *const commands[] = {
 	&cmd_read,
 	&cmd_write,
 	&cmd_key_add,
+	&cmd_key_load,
 	&cmd_auth,
+	&cmd_bay_add,
+	&cmd_bay_list,
+	&cmd_bay_wait,
+	&cmd_bay_watch,
+	&cmd_bay_key,
+	&cmd_bay_seal,
+	&cmd_bay_remove,
+	&cmd_bay_load,
 	&cmd_protect,
 	&cmd_counter,
 	&cmd_random,
@@ -50,9 +60,11 @@ static const struct {
 	bool has_value;
 } options[OPT_COUNT] = {
 	[OPT_ADAPTER] = { "--adapter", true },
+	[OPT_ADDRESS] = { "--address", true },
 	[OPT_AFE] = { "--afe", true },
 	[OPT_AFI] = { "--afi", true },
 	[OPT_ANONYMOUS] = { "--anonymous", false },
+	[OPT_BUS] = { "--bus", true },
 	[OPT_CHALLENGE] = { "--challenge", true },
 	[OPT_COMMIT] = { "--commit", false },
 	[OPT_COMPUTE] = { "--compute", false },
@@ -60,6 +72,7 @@ static const struct {
 	[OPT_DATA] = { "--data", true },
 	[OPT_DECREMENT_FROM] = { "--decrement-from", true },
 	[OPT_DEVICE_KEY] = { "--device-key", false },
+	[OPT_EXEC] = { "--exec", true },
 	[OPT_EXPECT] = { "--expect", true },
 	[OPT_HALF] = { "--half", true },
 	[OPT_HELP] = { "--help", false },
@@ -170,7 +183,7 @@ static void print_overview(FILE *out)
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		fprintf(out, "  %-12s%s\n", commands[i]->name, commands[i]->summary);
 	fputs("\n'deepcover COMMAND --help' shows the arguments.\n"
-	      "DEVICE is deepcoverN, the path of its node, or the chip's ID.\n"
+	      "DEVICE is deepcoverN, the path of its node, the chip's ID, or its bay's name.\n"
 	      "Exit status: 0 success or genuine, 1 not genuine, 2 bad usage or input,\n"
 	      "3 anything else.\n", out);
 }

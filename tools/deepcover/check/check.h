@@ -16,11 +16,13 @@ enum finding {
 /**
  * struct check - a report in the making
  * @findings: an array of objects
+ * @bays: all that there are
  * @subject: what the next findings are about
  * @problems: how many findings are problems
  */
 struct check {
 	json_object *findings;
+	struct deepcover_bay **bays;
 	const char *subject;
 	int problems;
 };
@@ -34,6 +36,10 @@ void print_findings(json_object *findings);
 void check_modules(struct check *check);
 void check_ecdsa(struct check *check, bool needed);
 void check_buses(struct check *check);
+
+/* bay.c */
+bool yields_to_bay(const struct check *check, const char *dir);
+void check_bays(struct check *check);
 
 /* w1.c */
 const char *w1_advice(const char *slave, int err);

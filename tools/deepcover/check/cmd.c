@@ -33,12 +33,14 @@ static void check_all(struct check *check, const char *name, struct deepcover_en
 		found(check, FINDING_OK, NULL, "Linux %s on %s", system.release, system.machine);
 	check_modules(check);
 	check_ecdsa(check, ds28e39);
-	if (!*entries)
+	if (!*entries && !*check->bays)
 		found(check, FINDING_PROBLEM,
 		      "check the wiring, and that the device tree has the bus and, on I2C, SPI or a UART, the chip",
 		      "no chip has a device");
-	if (!name)
+	if (!name) {
 		check_buses(check);
+		check_bays(check);
+	}
 	for (size_t i = 0; entries[i]; i++)
 		check_device(check, name ?: entries[i]->name, entries[i], key);
 }
@@ -54,13 +56,17 @@ static int run_check(const struct args *args)
 
 	ret = key_find_serial(args->opt[OPT_KEY], &key) ?:
 	      (name ? device_find(name, &one) : lib_status(deepcover_list(&entries, &lib_error)));
-	if (ret)
+	ret = ret ?: lib_status(deepcover_bay_list(&check.bays, &lib_error));
+	if (ret) {
+		deepcover_list_free(entries);
 		return ret;
+	}
 
 	report = new_object();
 	check.findings = put_array(report, "findings");
 	check_all(&check, name, name ? only : entries, key);
 	deepcover_list_free(entries);
+	deepcover_bay_list_free(check.bays);
 
 	put_number(report, "problems", check.problems);
 	if (args->opt[OPT_JSON]) {
@@ -78,7 +84,7 @@ const struct command cmd_check = {
 	.usage = "[DEVICE] [--key NAME]",
 	.summary = "Test a new board without changing anything, and say what to mend",
 	.help = "  --key NAME  also ask for a verdict, which confirms a MAX6624x's MAC\n"
-		"Without DEVICE it tests every device, and looks for chips that did not get one.\n"
+		"Without DEVICE it tests every device and bay, and looks for chips that did not get one.\n"
 		"The output is fit for a bug report: it has IDs, but no page contents or keys.\n",
 	.max_args = 1,
 	.options = OPT(KEY),

@@ -171,7 +171,7 @@ static void check_stray(struct check *check, const struct bus *bus, const char *
 	bool one_wire = bus == buses, has_log;
 	char message[MESSAGE_SIZE], alias[MESSAGE_SIZE], advice[128];
 
-	if (exists(dir, "deepcover"))
+	if (exists(dir, "deepcover") || yields_to_bay(check, dir))
 		return;
 	check->subject = basename(dir);
 	has_log = last_message(check->subject, message);

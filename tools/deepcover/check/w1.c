@@ -99,7 +99,7 @@ static const char *masters_advice(int err)
 	return *text ? text : NULL;
 }
 
-/* @slave is a directory of the w1 core. Returns NULL if the bus does not explain @err. */
+/* @slave is a slave's directory, or in a bay its master's. Returns NULL for no advice. */
 const char *w1_advice(const char *slave, int err)
 {
 	char pullup[16];
@@ -107,7 +107,8 @@ const char *w1_advice(const char *slave, int err)
 	if (err != ENOLINK && err != ETIMEDOUT && err != EBADMSG)
 		return NULL;
 
-	dcl_read_attribute(slave, "../w1_master_pullup", pullup, sizeof(pullup));
+	if (dcl_read_attribute(slave, "../w1_master_pullup", pullup, sizeof(pullup)))
+		dcl_read_attribute(slave, "w1_master_pullup", pullup, sizeof(pullup));
 	if (err == ENOLINK && !strcmp(pullup, "0"))
 		return "the strong pull-up is switched off; write 1 to w1_master_pullup";
 	return masters_advice(err);

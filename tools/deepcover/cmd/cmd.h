@@ -58,8 +58,11 @@ extern const struct command cmd_write;
 /* From a handler: the event does not count towards --limit. */
 #define WATCH_IGNORED		(-1)
 
+/* Only a watch on both sees a chip that is seated again. */
+#define WATCH_ARRIVALS		(DEEPCOVER_WATCH_DEVICES | DEEPCOVER_WATCH_BAYS)
+
 bool event_is(const struct deepcover_event *event, const char *type);
-int watch_devices(const struct args *args,
-		  int (*handle)(void *context, const struct deepcover_event *event), void *context);
+int watch_events(const struct args *args, uint32_t flags,
+		 int (*handle)(void *context, const struct deepcover_event *event), void *context);
 
 #endif

@@ -171,12 +171,12 @@ static int provision(struct station *station, const struct deepcover_entry *entr
 
 static int on_event(void *context, const struct deepcover_event *event)
 {
-	const struct deepcover_entry *entry = deepcover_event_entry(event);
+	const struct deepcover_entry *entry = event ? deepcover_event_entry(event) : NULL;
 	struct station *station = context;
 
-	if (event_is(event, "removed") || strcmp(entry->type, station->manifest.type_name))
+	if (!entry || event_is(event, "removed") || strcmp(entry->type, station->manifest.type_name))
 		return WATCH_IGNORED;
-	if (event_is(event, "added"))
+	if (!event_is(event, "present"))
 		return provision(station, entry, NULL);
 
 	/* It may be a part of the station itself. */
@@ -200,7 +200,7 @@ static int run_provision(const struct args *args)
 	ret = manifest_load(&station.manifest, args->arg[args->count - 1],
 			    args->opt[OPT_PASSPHRASE_FILE]);
 	if (!ret && watch)
-		ret = log_open(&station) ?: watch_devices(args, on_event, &station);
+		ret = log_open(&station) ?: watch_events(args, WATCH_ARRIVALS, on_event, &station);
 	else if (!ret)
 		ret = device_find(args->arg[0], &entry) ?: log_open(&station) ?:
 		      provision(&station, &entry, args->arg[0]);

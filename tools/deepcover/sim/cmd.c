@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Making, changing and removing simulated chips, which are items in configfs */
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdio.h>
@@ -27,28 +26,6 @@ static void interrupt(int number)
 	interrupted = number;
 }
 
-/* Silent: returns 0 or an errno. */
-static int write_attribute(const char *dir, const char *name, const char *value)
-{
-	char path[PATH_MAX];
-	char *line = NULL;
-	int fd, length, err;
-
-	snprintf(path, sizeof(path), "%s/%s", dir, name);
-	fd = open(path, O_WRONLY | O_CLOEXEC);
-	if (fd < 0)
-		return errno;
-
-	/* The newline lets an empty value reach the kernel. */
-	length = asprintf(&line, "%s\n", value);
-	need(length < 0 ? NULL : line);
-	errno = EINVAL;
-	err = write(fd, line, length) == length ? 0 : errno;
-	free(line);
-	close(fd);
-	return err;
-}
-
 static int check_attribute(const struct item *item, const char *name, bool writing)
 {
 	char path[PATH_MAX];
@@ -65,7 +42,7 @@ static int check_attribute(const struct item *item, const char *name, bool writi
 
 static int set_attribute(const struct item *item, const char *name, const char *value)
 {
-	int err = write_attribute(item->dir, name, value);
+	int err = dcl_write_attribute(item->dir, name, value);
 
 	switch (err) {
 	case 0:
@@ -146,7 +123,7 @@ static void w1_command(const struct item *item, const char *file, const char *va
 	char dir[PATH_SIZE];
 
 	snprintf(dir, sizeof(dir), W1_DIR "/%s", item->bus_device);
-	write_attribute(dir, file, value);
+	dcl_write_attribute(dir, file, value);
 }
 
 /* The w1 core's name for the chip, by its real ID or by the one it has at power-up */
@@ -176,7 +153,7 @@ static void scan_field(const struct item *item)
 	if (!reader_device(item, &reader))
 		return;
 	snprintf(dir, sizeof(dir), CLASS_DIR "/%s", reader.name);
-	write_attribute(dir, "scan", "1");
+	dcl_write_attribute(dir, "scan", "1");
 }
 
 static bool wait_until(bool (*done)(const struct item *item), const struct item *item, bool search)

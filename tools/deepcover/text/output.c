@@ -33,6 +33,12 @@ void put_string(json_object *object, const char *key, const char *value)
 	put(object, key, need(json_object_new_string(value)));
 }
 
+/* An empty @value is null. */
+void put_optional(json_object *object, const char *key, const char *value)
+{
+	put(object, key, *value ? need(json_object_new_string(value)) : NULL);
+}
+
 /* For text that need not be UTF-8, as JSON must be */
 void put_printable(json_object *object, const char *key, const char *value)
 {

@@ -21,9 +21,11 @@ enum {
 /* Options may come before the command, so a name has one form in all commands. */
 enum option_id {
 	OPT_ADAPTER,
+	OPT_ADDRESS,
 	OPT_AFE,
 	OPT_AFI,
 	OPT_ANONYMOUS,
+	OPT_BUS,
 	OPT_CHALLENGE,
 	OPT_COMMIT,
 	OPT_COMPUTE,
@@ -31,6 +33,7 @@ enum option_id {
 	OPT_DATA,
 	OPT_DECREMENT_FROM,
 	OPT_DEVICE_KEY,
+	OPT_EXEC,
 	OPT_EXPECT,
 	OPT_HALF,
 	OPT_HELP,
@@ -91,11 +94,18 @@ int input_read(struct dcl_input *in, const char *path);
 int input_to_text(struct dcl_input *in);
 int parse_hex(const char *what, const char *text, uint8_t *bytes, size_t size);
 int parse_number(const char *what, const char *text, uint32_t min, uint32_t max, uint32_t *value);
+int parse_address(const char *what, const char *text, uint32_t *address);
+int parse_timeout(const struct args *args, int *ms);
+
+/* program.c */
+
+int run_program(char *const *argv);
 
 /* output.c */
 
 char *format_text(char *text, const uint8_t *bytes, size_t size);
 void put_string(json_object *object, const char *key, const char *value);
+void put_optional(json_object *object, const char *key, const char *value);
 void put_printable(json_object *object, const char *key, const char *value);
 const char *put_time(json_object *object);
 void put_hex(json_object *object, const char *key, const uint8_t *bytes, size_t size);

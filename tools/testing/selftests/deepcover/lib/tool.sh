@@ -7,6 +7,7 @@
 
 # shellcheck disable=SC2034
 {
+	BAYS=/sys/class/deepcover_bay
 	BLANK=0000000000000000000000000000000000000000000000000000000000000000
 	DATA=a0b1c2d3e4f5061728394a5b6c7d8e9f00112233445566778899aabbccddeeff
 }
@@ -57,4 +58,42 @@ certified_chip() {
 	add_chip ds28e39 "$@"
 	certify "$TMP/authority.pem"
 	expect_status 0 deepcover key add "$KEY" <<<"authority $POINT"
+}
+
+# start ARGUMENT...: runs the tool in the background as $TOOL, until it is listening.
+start() {
+	: >"$TMP/err"
+	timeout 600 deepcover "$@" >"$TMP/out" 2>"$TMP/err" &
+	# shellcheck disable=SC2034
+	TOOL=$!
+	wait_for grep -q "waiting for chips" "$TMP/err"
+}
+
+# has_lines N: that tool has printed as many, which are then in $LINES_OUT.
+has_lines() {
+	mapfile -t LINES_OUT <"$TMP/out"
+	((${#LINES_OUT[@]} >= $1))
+}
+
+remove_bay() {
+	[[ ! -d $BAYS/$1 ]] || put /sys/bus/platform/drivers/deepcover-bay/delete_bay "$1"
+}
+
+# unplugged_chip TYPE [ATTRIBUTE=VALUE...]: new_chip, live beside $BUS but not on it yet.
+unplugged_chip() {
+	new_chip "$@" present=0
+	[[ ! -e $CHIP/client ]] || put "$CHIP/client" 0
+	put "$CHIP/live" 1
+	BUS=$(<"$CHIP/bus_device")
+}
+
+# add_bay NAME [ARGUMENT...]: a bay on $BUS, which goes with the case.
+add_bay() {
+	defer remove_bay "$1"
+	expect_status 0 deepcover bay add "$1" --bus "$BUS" "${@:2}"
+}
+
+# becomes NAME STATE
+becomes() {
+	expect_status 0 deepcover bay wait "$1" "$2" --timeout 20
 }

@@ -4,19 +4,6 @@
 # shellcheck disable=SC2317 source=tools/testing/selftests/deepcover/lib/provision.sh
 . "${BASH_SOURCE[0]%/*}/../lib/provision.sh"
 
-# start ARGUMENT...: runs the tool in the background, until it is listening.
-start() {
-	: >"$TMP/err"
-	timeout 600 deepcover "$@" >"$TMP/out" 2>"$TMP/err" &
-	TOOL=$!
-	wait_for grep -q "waiting for chips" "$TMP/err"
-}
-
-has_lines() {
-	mapfile -t LINES_OUT <"$TMP/out"
-	((${#LINES_OUT[@]} >= $1))
-}
-
 monitor_gives_verdicts() {
 	local first
 
@@ -99,6 +86,62 @@ watching_without_commit_is_a_dry_run() {
 	expect_equal 0 "$(writes)"
 }
 
+monitor_sees_a_swap_without_a_bay() {
+	expect_status 0 deepcover key add line <<<"secret $DATA"
+	add_chip max66242 secret="$DATA"
+	put "$DEV/key" line
+	start monitor --limit 2 --timeout 60
+	put "$CHIP/secret" "$BLANK"
+	expect_status 0 wait $TOOL
+	has_lines 2
+	[[ ${LINES_OUT[0]} == *" present "*[0-9a-f]" genuine" ]]
+	[[ ${LINES_OUT[1]} == *" changed "*" NOT genuine" ]]
+}
+
+monitor_sees_a_swap_in_a_bay() {
+	local genuine
+
+	POINT=$(make_authority "$TMP/authority.pem")
+	expect_status 0 deepcover key add line <<<"authority $POINT"
+	unplugged_chip ds28e39 bus=line
+	certify "$TMP/authority.pem"
+	genuine=$CHIP
+	unplugged_chip ds28e39 bus=line id="$(<"$CHIP/id")" memory="$(<"$CHIP/memory")"
+	add_bay line --key line
+	start monitor --json --limit 2 --timeout 60
+	put "$genuine/present" 1
+	wait_for has_lines 1
+	becomes line genuine
+	put "$genuine/present" 0
+	put "$CHIP/present" 1
+	expect_status 0 wait $TOOL
+	expect_output $'added true\nreseated false' jq -r '"\(.event) \(.authentic)"' "$TMP/out"
+}
+
+# a_reseated_chip_is_tried_again TYPE ATTRIBUTE BAD GOOD
+a_reseated_chip_is_tried_again() {
+	unplugged_chip "$1" "$2=$3"
+	add_bay line
+	start provision --watch "$EXAMPLES/$1.yaml" --commit --json --limit 3 --timeout 30
+	put "$CHIP/present" 1
+	wait_for has_lines 1
+	sleep 2
+	put "$CHIP/$2" "$4"
+	put "$CHIP/power_cycle" 1
+	expect_status 3 wait $TOOL
+	expect_output $'refused\nprovisioned' jq -r .result "$TMP/out"
+}
+
+a_reseated_ds28e39_is_tried_again() {
+	a_reseated_chip_is_tried_again ds28e39 protection 02020000000000 00000000000000
+}
+
+a_reseated_max66242_is_tried_again() {
+	a_reseated_chip_is_tried_again max66242 secret_locked 1 0
+}
+
 make_examples
 run_cases monitor_gives_verdicts monitor_follows_a_tag a_production_line \
-	a_signal_lets_the_chip_be_finished watching_without_commit_is_a_dry_run
+	a_signal_lets_the_chip_be_finished watching_without_commit_is_a_dry_run \
+	monitor_sees_a_swap_without_a_bay monitor_sees_a_swap_in_a_bay \
+	a_reseated_ds28e39_is_tried_again a_reseated_max66242_is_tried_again
