@@ -13,6 +13,7 @@
 #include <linux/key-type.h>
 #include <linux/mm.h>
 #include <linux/seq_file.h>
+#include <linux/sizes.h>
 #include <linux/slab.h>
 #include <linux/sort.h>
 
@@ -28,6 +29,9 @@ enum {
 
 /* Enough for the longest clause sixteen times over, and it fits in a page */
 #define DEEPCOVER_SUMMARY_MAX	2560
+
+/* Many kernels keep a key's share of the quota in 16 bits, and its name takes up to 4 KiB. */
+#define DEEPCOVER_QUOTA_MAX	(U16_MAX - SZ_4K)
 
 /* All that may be shown of a payload. /proc/keys reads it under RCU alone. */
 struct deepcover_summary {
@@ -188,6 +192,20 @@ static int deepcover_complete_clause(struct deepcover_key *key, const char *sour
 	return ret == -EOPNOTSUPP ? 0 : ret;
 }
 
+/* The parser's room went by the length of the text, but the quota goes by the IDs. */
+static int deepcover_keep_bans(struct deepcover_trust *trust)
+{
+	void *room = trust->bans;
+
+	trust->bans = kvmalloc_array(trust->ban_count, DEEPCOVER_ID_SIZE, GFP_KERNEL);
+	if (trust->bans) {
+		memcpy(trust->bans, room, trust->ban_count * DEEPCOVER_ID_SIZE);
+		sort(trust->bans, trust->ban_count, DEEPCOVER_ID_SIZE, deepcover_compare_ids, NULL);
+	}
+	kvfree(room);
+	return trust->bans ? 0 : -ENOMEM;
+}
+
 static int deepcover_read_text(char *text, size_t len, struct deepcover_trust *trust)
 {
 	struct deepcover_parse parse = { };
@@ -206,11 +224,9 @@ static int deepcover_read_text(char *text, size_t len, struct deepcover_trust *t
 	for (i = 0; !ret && i < trust->count; i++)
 		ret = deepcover_complete_clause(&trust->clauses[i], parse.sources[i], &parse.why);
 
-	if (!ret)
-		sort(trust->bans, trust->ban_count, DEEPCOVER_ID_SIZE, deepcover_compare_ids, NULL);
-	else if (parse.why)
+	if (ret && parse.why)
 		pr_info_ratelimited("key refused: %s\n", parse.why);
-	return ret;
+	return ret || !trust->bans ? ret : deepcover_keep_bans(trust);
 }
 
 static int deepcover_key_preparse(struct key_preparsed_payload *prep)
@@ -241,8 +257,9 @@ static int deepcover_key_preparse(struct key_preparsed_payload *prep)
 	if (ret)
 		return ret;
 
-	prep->quotalen = payload->trust.count * sizeof(struct deepcover_key) +
-			 payload->trust.ban_count * DEEPCOVER_ID_SIZE;
+	prep->quotalen = min_t(size_t, DEEPCOVER_QUOTA_MAX,
+			       payload->trust.count * sizeof(struct deepcover_key) +
+			       payload->trust.ban_count * DEEPCOVER_ID_SIZE);
 	prep->payload.data[DEEPCOVER_SUMMARY] = deepcover_summarize(&payload->trust);
 	return prep->payload.data[DEEPCOVER_SUMMARY] ? 0 : -ENOMEM;
 }

@@ -52,7 +52,7 @@ int deepcover_key_fetch_secret(struct deepcover_key *clause, const char *name, c
 		return -EPERM;
 	}
 
-	/* A key of either type keeps its module loaded, and no other board needs that module. */
+	/* If there is such a key, its module is loaded. No other board needs that module. */
 	type = is_trusted ? symbol_get(key_type_trusted) : symbol_get(key_type_encrypted);
 	ret = type ? deepcover_fetch_from(clause, type, name) : -ENOKEY;
 	if (type && is_trusted)
