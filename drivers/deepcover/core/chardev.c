@@ -78,7 +78,11 @@ static int deepcover_ioctl_struct(struct deepcover_device *dcdev, unsigned int c
 		((struct deepcover_uses *)arg)->verdict = DEEPCOVER_VERDICT_NONE;
 	}
 
-	ret = deepcover_call(dcdev, cmd, arg);
+	/* A use must not be spent for a caller that can only be told of a fault. */
+	if (cmd == DEEPCOVER_IOC_SPEND && copy_to_user(uarg, arg, _IOC_SIZE(cmd)))
+		ret = -EFAULT;
+	else
+		ret = deepcover_call(dcdev, cmd, arg);
 
 	if (_IOC_DIR(cmd) & _IOC_READ && copy_to_user(uarg, arg, _IOC_SIZE(cmd)))
 		ret = -EFAULT;

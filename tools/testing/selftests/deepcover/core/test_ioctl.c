@@ -18,6 +18,7 @@ union request {
 	struct deepcover_auth auth;
 	struct deepcover_public_key public_key;
 	struct deepcover_counter counter;
+	struct deepcover_uses uses;
 	struct deepcover_random random;
 	struct deepcover_entropy_test entropy_test;
 	struct deepcover_authorize authorize;
@@ -48,11 +49,13 @@ static const struct call calls[] = {
 	ROW(AUTH, auth, 0, 0, false),
 	ROW(GET_PUBLIC_KEY, public_key, 0, 0, false),
 	ROW(GET_COUNTER, counter, 0, 0, false),
+	ROW(GET_USES, uses, 0, 0, false),
 	ROW(RANDOM, random, 0, 0, false),
 	ROW(ENTROPY_TEST, entropy_test, 0, 0, false),
 	ROW(WRITE, io, FLAGS(io), 0, true),
 	ROW(PROTECT, protect, FLAGS(protect), 0, true),
 	ROW(DECREMENT, counter, 0, 0, true),
+	ROW(SPEND, uses, 0, 0, true),
 	ROW(AUTHORIZE, authorize, 0, 0, true),
 	ROW(SIGNED_WRITE, signed_write, 0, 0, true),
 	ROW(DISABLE, disable, FLAGS(disable), DEEPCOVER_DISABLE_SEQUENCE, true),
@@ -93,6 +96,9 @@ static union request good_request(struct chip *chip, const struct call *call)
 	case DEEPCOVER_IOC_DECREMENT:
 		request.counter.value = 9;
 		break;
+	case DEEPCOVER_IOC_SPEND:
+		request.uses.count = sim_number(chip, "counter");
+		break;
 	case DEEPCOVER_IOC_AUTHORIZE:
 		request.authorize = authorize_request(writer, 1);
 		break;
@@ -132,7 +138,8 @@ TEST(info)
 		.features = DEEPCOVER_FEATURE_PROTECT | DEEPCOVER_FEATURE_AUTH |
 			    DEEPCOVER_FEATURE_PUBLIC_KEY | DEEPCOVER_FEATURE_COUNTER |
 			    DEEPCOVER_FEATURE_RANDOM | DEEPCOVER_FEATURE_ENTROPY_TEST |
-			    DEEPCOVER_FEATURE_SIGNED_WRITE | DEEPCOVER_FEATURE_DISABLE,
+			    DEEPCOVER_FEATURE_SIGNED_WRITE | DEEPCOVER_FEATURE_DISABLE |
+			    DEEPCOVER_FEATURE_USES,
 		.type = DEEPCOVER_TYPE_DS28E39,
 		.version = 7,
 		.manufacturer_id = 0x12ab,

@@ -43,7 +43,8 @@ TEST(read_only_files)
 {
 	static const char * const files[] = {
 		"type", "id", "manufacturer_id", "page_count", "page_size", "authentic",
-		"public_key", "counter", "pages/0/protection", "pages/0/verified",
+		"public_key", "counter", "uses", "trust", "sealed", "pages/0/protection",
+		"pages/0/verified",
 	};
 	struct chip *chip = ds28e39_add("");
 
@@ -52,6 +53,7 @@ TEST(read_only_files)
 		EXPECT_REFUSED(chip, -EACCES, attr_put(chip, files[i], "write"));
 	}
 	EXPECT_STR("EACCES", attr_get(chip, "decrement"));
+	EXPECT_STR("EACCES", attr_get(chip, "spend"));
 }
 
 TEST(page_data)
