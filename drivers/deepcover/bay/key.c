@@ -37,7 +37,7 @@ static int deepcover_bay_take_key(struct deepcover_bay *bay, struct key *key)
 	ret = key ? deepcover_key_suits(key, deepcover_place_key_kinds(&bay->place)) : 0;
 
 	spin_lock(&deepcover_bays_lock);
-	if (!ret && bay->sealed && !bay->key_open) {
+	if (bay->sealed && !bay->key_open) {
 		ret = -EPERM;
 	} else if (!ret && key != bay->key) {
 		seal = bay->sealed;

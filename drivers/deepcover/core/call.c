@@ -405,8 +405,15 @@ static key_serial_t deepcover_named_serial(unsigned int cmd, const void *arg)
 	}
 }
 
-static bool deepcover_seal_forbids(unsigned int cmd)
+static bool deepcover_seal_forbids(const struct deepcover_device *dcdev, unsigned int cmd)
 {
+	if (!READ_ONCE(dcdev->sealed))
+		return false;
+
+	/* A reader's page can be part of a key: its binding. */
+	if (cmd == DEEPCOVER_IOC_WRITE)
+		return dcdev->info.features & DEEPCOVER_FEATURE_READER;
+
 	return cmd == DEEPCOVER_IOC_PROTECT || cmd == DEEPCOVER_IOC_LOCK_SETTING ||
 	       cmd == DEEPCOVER_IOC_SET_SECRET || cmd == DEEPCOVER_IOC_DISABLE ||
 	       cmd == DEEPCOVER_IOC_FRAME;
@@ -456,7 +463,7 @@ static int deepcover_run(struct deepcover_device *dcdev, unsigned int cmd, void 
 
 	ctx.chip = dcdev->chip;
 	ctx.from_user = from_user;
-	ret = READ_ONCE(dcdev->sealed) && deepcover_seal_forbids(cmd) ? -EPERM : call->run(&ctx, arg);
+	ret = deepcover_seal_forbids(dcdev, cmd) ? -EPERM : call->run(&ctx, arg);
 	WRITE_ONCE(dcdev->info.manufacturer_id, ctx.chip->info.manufacturer_id);
 	if (deepcover_raises_doubt(cmd, ret))
 		deepcover_tell(DEEPCOVER_EVENT_DOUBT, dcdev);
