@@ -110,7 +110,9 @@ TEST_WIRE(calls, plain_air)
 TEST(adding_and_binding_keys)
 {
 	struct stage *stage = stage_new(WIRE_i2c);
-	const char * const payloads[] = { authority_payload(), str("secret %s", stage->identity) };
+	const char * const payloads[] = {
+		authority_payload(), str("%s %s", stage->clause, made_up_bans(3)),
+	};
 
 	for (size_t i = 0; i < 2 * ARRAY_SIZE(payloads); i++) {
 		const char *payload = payloads[i / 2];

@@ -18,6 +18,8 @@ static void endure(struct stage *stage, const struct operation *op, const char *
 
 	if (op->flags & OP_VERDICT)
 		EXPECT(op->flags & OP_CLONE ? error < 0 : error <= 0);
+	if (op->flags & OP_PROVED)
+		EXPECT(error <= 0);
 
 	after = stage_state(stage);
 	if (!(op->flags & (OP_CHANGES | OP_WRITABLE)))

@@ -10,6 +10,9 @@ enum {
 	ON_A_REPLY	= 0x02,	/* it waits for the next reply, whichever byte it is armed at */
 	SIBLING		= 0x04,	/* a genuine chip with another ID takes the chip's place */
 	TWIN		= 0x08,	/* a clone does */
+	REPLAYS		= 0x10,	/* which answers with a true proof of the change, recorded earlier */
+	PRETENDS	= 0x20,	/* or has the chip's key, and shows a change that it does not prove */
+	LIES		= 0x40,	/* any error may follow, so only a proved change is put to this */
 };
 
 static const struct fault {
@@ -31,6 +34,12 @@ static const struct fault {
 	{ "remove", WIRES_ALL, LOSES_POWER },
 	{ "swap", WIRES_ALL & ~WIRES_LINE, LOSES_POWER | SIBLING },
 	{ "swap", WIRES_ALL & ~WIRES_LINE, LOSES_POWER | TWIN },
+	{ "swap", WIRES_ALL & ~WIRES_LINE, LOSES_POWER | TWIN | REPLAYS | LIES },
+	{ "swap", WIRES_ALL & ~WIRES_LINE, LOSES_POWER | TWIN | PRETENDS | LIES },
+	{ "content value=0", WIRES_ALL & ~WIRES_LINE, ON_A_REPLY | LIES },
+	{ "content value=31", WIRES_ALL & ~WIRES_LINE, ON_A_REPLY | LIES },
+	{ "result value=85", WIRE_w1, ON_A_REPLY | LIES },
+	{ "result value=18", WIRE_tag_air, ON_A_REPLY | LIES },
 };
 
 enum outcome {
@@ -72,7 +81,7 @@ static const char * const outcome_names[OUTCOMES] = {
 
 static struct {
 	struct stage *stage;
-	struct chip *bystander, *sibling, *twin, *stand_in;
+	struct chip *bystander, *sibling, *twin, *replayer, *pretender, *stand_in;
 	const struct operation *op;
 	struct state before, after;
 	long writes, other_writes;
@@ -81,10 +90,13 @@ static struct {
 	long misses;	/* an earlier case can make an operation a little shorter */
 } now;
 
+/* Nothing can keep a change from a clone, which has the ID that the command names. */
 static long count_other_writes(void)
 {
+	bool sibling = now.stand_in && now.stand_in == now.sibling;
+
 	return (now.bystander ? sim_number(now.bystander, "eeprom_writes") : 0) +
-	       (now.stand_in ? sim_number(now.stand_in, "eeprom_writes") : 0);
+	       (sibling ? sim_number(now.sibling, "eeprom_writes") : 0);
 }
 
 static bool is_part(int i, const char *name)
@@ -138,7 +150,7 @@ static bool is_true_error(int error, const struct fault *fault)
 		return now.op->flags & (OP_CHANGES | OP_WRITABLE);
 	case ESTALE:
 	case ENODEV:
-		return now.stage->wire == WIRE_i2c && fault->flags & SIBLING;
+		return now.stage->wire == WIRE_i2c && fault->flags & (SIBLING | LIES);
 	case ENOKEY:
 		/* A DS28E39 has lost its write key. */
 		return now.stage->wire == WIRE_w1 && fault->flags & LOSES_POWER;
@@ -162,6 +174,8 @@ static enum outcome judge(const struct fault *fault, int error, const struct sta
 		return error == -EIO || error == -ECOMM ? harm : HIDDEN_HARM;
 	if (error == WRONG_ANSWER)
 		return FALSE_OUTPUT;
+	if (error && fault->flags & LIES)
+		return error == -ECOMM ? UNKNOWN : ERROR;
 	if (error == -EKEYREJECTED)
 		return flags & OP_CLONE || fault->flags & TWIN ? SUCCESS : CALLED_FAKE;
 	if (!error)
@@ -232,6 +246,15 @@ static const char *result_name(int error)
 	return error < 0 ? strerrorname_np(-error) : "success";
 }
 
+/* Gives the stand-in the chip's first state. Only a clone that pretends has its secret. */
+static void dress_stand_in(const struct fault *fault)
+{
+	for (int i = 0; i < STATE_PARTS && now.before.parts[i]; i++) {
+		if (fault->flags & (SIBLING | PRETENDS) || !is_part(i, "secret"))
+			sim_set(now.stand_in, now.stage->part_names[i], now.before.parts[i]);
+	}
+}
+
 static enum outcome strike(const struct fault *fault, const char *text, int *error)
 {
 	struct stage *stage = now.stage;
@@ -249,6 +272,8 @@ static enum outcome strike(const struct fault *fault, const char *text, int *err
 	sim_set(stage->faulty, "fault", "none");
 	if (now.stand_in)
 		sim_set(now.stand_in, "present", "0");
+	if (fault->flags & TWIN && now.op->flags & OP_PROVED)
+		dress_stand_in(fault);
 	if (fault->flags & LOSES_POWER)
 		sim_set(stage->faulty, "present", "1");
 
@@ -305,21 +330,37 @@ static int shortest_exchange(void)
 	return now.stage->wire == WIRE_w1 ? 16 : now.stage->wire == WIRE_i2c ? 4 : 6;
 }
 
+/* What the chip answers to one challenge when the change has been made */
+static const char *record_proof(void)
+{
+	struct stage *stage = now.stage;
+	struct deepcover_auth auth = {
+		.flags = DEEPCOVER_AUTH_PAGE, .page = stage_uses_page(stage), .key = stage->key,
+	};
+
+	stage_restore(stage, &now.before, &now.after);
+	EXPECT_OK(CALL(stage->chip, AUTH, &auth));
+	stage_restore(stage, &now.after, &now.before);
+	return hex(auth.response, auth.response_length);
+}
+
 static void choose_stand_in(const struct fault *fault)
 {
-	struct chip *wanted = fault->flags & SIBLING ? now.sibling :
-			      fault->flags & TWIN ? now.twin : NULL;
-
-	if (now.stand_in && now.stand_in != wanted)
+	if (now.stand_in)
 		sim_set(now.stand_in, "live", "0");
-	if (wanted && wanted != now.stand_in) {
-		for (int i = 0; i < STATE_PARTS && now.before.parts[i]; i++) {
-			if (wanted == now.sibling || !is_part(i, "secret"))
-				sim_set(wanted, now.stage->part_names[i], now.before.parts[i]);
-		}
-		sim_set(wanted, "live", "1");
+
+	now.stand_in = fault->flags & SIBLING ? now.sibling :
+		       fault->flags & REPLAYS ? now.replayer :
+		       fault->flags & PRETENDS ? now.pretender :
+		       fault->flags & TWIN ? now.twin : NULL;
+	if (fault->flags & REPLAYS)
+		sim_set(now.stand_in, "replay", record_proof());
+	if (fault->flags & PRETENDS)
+		sim_set(now.stand_in, "signed_memory", now.before.parts[0]);
+	if (now.stand_in) {
+		dress_stand_in(fault);
+		sim_set(now.stand_in, "live", "1");
 	}
-	now.stand_in = wanted;
 	now.other_writes = count_other_writes();
 }
 
@@ -367,6 +408,17 @@ static struct chip *add_stand_in(const char *settings)
 	return chip;
 }
 
+static struct chip *add_twin(void)
+{
+	struct chip *chip = now.stage->chip;
+	struct chip *twin = add_stand_in(str("id=%s manufacturer_id=%s", sim_get(chip, "id"),
+					     sim_get(chip, "manufacturer_id")));
+
+	if (now.stage->wire == WIRE_w1)
+		sim_set(twin, "public_key", now.stage->identity);
+	return twin;
+}
+
 static void add_neighbours(struct stage *stage)
 {
 	if (stage->wire & WIRES_READER)
@@ -378,11 +430,14 @@ static void add_neighbours(struct stage *stage)
 		return;
 
 	now.sibling = add_stand_in("");
-	if (stage->wire & WIRES_AUTH)
-		now.twin = add_stand_in(str("id=%s manufacturer_id=%s", sim_get(stage->chip, "id"),
-					    sim_get(stage->chip, "manufacturer_id")));
+	if (!(stage->wire & WIRES_AUTH))
+		return;
+
+	now.twin = add_twin();
+	now.replayer = add_twin();
+	now.pretender = add_twin();
 	if (stage->wire == WIRE_w1)
-		sim_set(now.twin, "public_key", stage->identity);
+		sim_set(now.pretender, "private_key", sim_get(stage->chip, "private_key"));
 }
 
 /* Gives each wire two or three seconds. */
@@ -404,6 +459,15 @@ static void begin(struct stage *stage, unsigned int one_in)
 	add_neighbours(stage);
 }
 
+static bool fault_applies(const struct fault *fault)
+{
+	if (!(fault->wires & now.stage->wire) || !is_wanted("SWEEP_FAULTS", fault->text))
+		return false;
+	if (fault->flags & LIES)
+		return now.op->flags & OP_PROVED;
+	return !(fault->flags & TWIN) || now.op->flags & (OP_VERDICT | OP_PROVED);
+}
+
 static void sweep_operation(void)
 {
 	long bytes;
@@ -413,8 +477,7 @@ static void sweep_operation(void)
 	run_clean();
 	bytes = run_clean();
 	for (const struct fault *f = faults; f < faults + ARRAY_SIZE(faults); f++) {
-		if (f->wires & now.stage->wire && is_wanted("SWEEP_FAULTS", f->text) &&
-		    (!(f->flags & TWIN) || now.op->flags & OP_VERDICT))
+		if (fault_applies(f))
 			sweep_fault(f, bytes);
 	}
 	choose_stand_in(faults);

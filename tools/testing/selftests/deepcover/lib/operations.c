@@ -247,6 +247,41 @@ static int take_one(struct stage *stage)
 	return ASK(stage, DECREMENT, &(struct deepcover_counter){ .value = 9 });
 }
 
+static int get_uses(struct stage *stage)
+{
+	struct deepcover_uses request = { .key = stage->key };
+
+	return ASK(stage, GET_USES, &request) ?: right_if(request.count == stage_uses(stage));
+}
+
+/* The driver still remembers the count that the last run left. */
+static void recount(struct stage *stage)
+{
+	u8 data[PAGE];
+
+	EXPECT(page_protection(stage->chip, stage_uses_page(stage)) > 0);
+	EXPECT_OK(page_read(stage->chip, stage_uses_page(stage), data));
+}
+
+static int spend_with(struct stage *stage, key_serial_t key)
+{
+	unsigned int count = stage_uses(stage);
+	struct deepcover_uses request = { .count = count, .key = key };
+
+	return ASK(stage, SPEND, &request) ?:
+	       right_if(request.count == count - 1 && stage_uses(stage) == count - 1);
+}
+
+static int spend(struct stage *stage)
+{
+	return spend_with(stage, stage->key);
+}
+
+static int spend_by_reader(struct stage *stage)
+{
+	return spend_with(stage, stage->derived_reader_key);
+}
+
 static struct p256 *writer(void)
 {
 	static struct p256 *pair;
@@ -390,6 +425,7 @@ static int scan(struct stage *stage)
 
 #define CLONE		(OP_VERDICT | OP_CLONE)
 #define GUARDED		(OP_CHANGES | OP_GUARDED)
+#define SPEND		(GUARDED | OP_PROVED)
 #define WIRES_PROTECT	(WIRES_AUTH | WIRES_READER)
 #define OTHER_SECRET	"secret=" OTHER_HEX
 #define PIO_RELEASED	"configuration=a0 control=a0"
@@ -415,6 +451,8 @@ static const struct operation operations[] = {
 	{ "auth_anonymous", WIRE_i2c, prove_anonymously, .flags = OP_VERDICT },
 	{ "auth_by_reader", WIRES_TAG, prove_by_reader, .flags = OP_VERDICT },
 	{ "auth_in_reader", WIRES_TAG, let_reader_judge, .flags = OP_VERDICT },
+	{ "get_uses", WIRE_w1, get_uses, .flags = OP_VERDICT },
+	{ "get_uses", WIRES_MAC, get_uses, OP_VERDICT, .settings = "protection=00000020" },
 	{ "clone", WIRES_MAC, stage_authenticate, CLONE, .settings = OTHER_SECRET },
 	{ "clone_by_reader", WIRES_TAG, prove_by_reader, CLONE, .settings = OTHER_SECRET },
 	{ "clone_in_reader", WIRES_TAG, let_reader_judge, CLONE, .settings = OTHER_SECRET },
@@ -438,6 +476,11 @@ static const struct operation operations[] = {
 	{ "protect_with_mac", WIRES_MAC, protect_with_mac, GUARDED,
 	  .settings = "protection=00000010" },
 	{ "decrement", WIRE_w1, take_one, .flags = OP_CHANGES },
+	{ "spend", WIRE_w1, spend, SPEND, .prepare = recount },
+	{ "spend", WIRES_MAC, spend, SPEND, "protection=00000020", .prepare = recount },
+	{ "spend_with_mac", WIRES_TAG, spend, SPEND, "protection=00000030", .prepare = recount },
+	{ "spend_by_reader", WIRES_TAG, spend_by_reader, SPEND, "protection=00000030",
+	  .prepare = recount },
 	{ "authorize", WIRE_w1, authorize, OP_WRITABLE | OP_VOLATILE, "protection=00000010",
 	  forget_writer, write_signed },
 	{ "signed_write", WIRE_w1, write_signed, OP_CHANGES, "protection=00000010",

@@ -47,7 +47,8 @@ static void build_ds28e39(struct stage *stage)
 	/* A clone then goes on showing this key. */
 	stage->identity = sim_get(chip, "public_key");
 	sim_set(chip, "public_key", stage->identity);
-	stage->key = key_add("authority", authority_payload());
+	stage->clause = authority_payload();
+	stage->key = key_add("authority", stage->clause);
 	stage->part_names = ds28e39_parts;
 	stage->chip = chip_start(chip);
 	EXPECT_OK(file_put(w1_path(chip, "w1_master_search"), "0"));
@@ -71,10 +72,13 @@ static void build_max66242(struct stage *stage)
 
 	recipe = str("binding=%s partial=" PARTIAL " page=%d derivation=%s", hex(binding, PAGE),
 		     BINDING_PAGE, i2c ? "i2c" : "rf");
-	stage->key = key_add("secret", str("secret %s", stage->identity));
-	stage->master_key = key_add("master", str("master " STAGE_MASTER " %s", recipe));
+	stage->clause = str("secret %s", stage->identity);
+	stage->master_clause = str("master " STAGE_MASTER " %s", recipe);
+	stage->key = key_add("secret", str("%s uses=%d", stage->clause, STAGE_WRITE_PAGE));
+	stage->master_key = key_add("master", stage->master_clause);
 	stage->fixed_reader_key = key_add("fixed", "reader slot=0");
-	stage->derived_reader_key = key_add("derived", str("reader slot=1 %s", recipe));
+	stage->derived_reader_key = key_add("derived", str("reader slot=1 %s uses=%d", recipe,
+							   STAGE_WRITE_PAGE));
 	stage->part_names = max66242_parts;
 	stage->chip = chip;
 }
@@ -250,6 +254,52 @@ bool state_equal(const struct state *a, const struct state *b)
 			return false;
 	}
 	return true;
+}
+
+unsigned int stage_uses_page(struct stage *stage)
+{
+	return stage->wire == WIRE_w1 ? 4 : STAGE_WRITE_PAGE;
+}
+
+unsigned int stage_uses(struct stage *stage)
+{
+	unsigned int count = 0;
+	u8 *page;
+
+	if (stage->wire == WIRE_w1)
+		return sim_number(stage->chip, "counter");
+
+	page = sim_page(stage->chip, STAGE_WRITE_PAGE);
+	for (int i = 0; i < PAGE; i++)
+		count += __builtin_popcount(page[i]);
+	return count;
+}
+
+char *strangers(bool authorities, unsigned int count)
+{
+	char *text = "";
+	u8 secret[PAGE];
+
+	while (count--) {
+		randomize(secret, PAGE);
+		if (authorities)
+			text = str("%sauthority %s ", text, hex(p256_new()->public_key, 64));
+		else
+			text = str("%ssecret %s ", text, hex(secret, PAGE));
+	}
+	return text;
+}
+
+/* They are in no order, lie on both sides of every real ID, and have no chip's family code. */
+char *made_up_bans(unsigned int count)
+{
+	char *text = malloc(17 * count + 5), *end;
+
+	EXPECT(text);
+	end = stpcpy(text, "ban ");
+	for (unsigned long long i = 0; i < count; i++)
+		end += sprintf(end, "%016llx ", i * 0x9e3779b97f4a7c15 | 2ULL << 56);
+	return text;
 }
 
 unsigned int variable(const char *name, unsigned int otherwise)

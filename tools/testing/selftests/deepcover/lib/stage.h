@@ -35,6 +35,21 @@ enum wire {
 		body(stage_new(WIRE_##wire));				\
 	}
 
+/* A case for each of the three buses that an authenticator can be on */
+#define TEST_BUSES(body)						\
+	static void body(struct stage *stage);				\
+	TEST_WIRE(body, w1)						\
+	TEST_WIRE(body, i2c)						\
+	TEST_WIRE(body, tag_air)					\
+	static void body(struct stage *stage)
+
+/* The same for a MAX66242 alone */
+#define TEST_MAC_BUSES(body)						\
+	static void body(struct stage *stage);				\
+	TEST_WIRE(body, i2c)						\
+	TEST_WIRE(body, tag_air)					\
+	static void body(struct stage *stage)
+
 /* The page that operations read and prove, and the one that they change */
 #define STAGE_READ_PAGE		2
 #define STAGE_WRITE_PAGE	3
@@ -59,6 +74,8 @@ struct stage {
 	unsigned int page_size;
 	u8 memory[STAGE_WRITE_PAGE + 1][PAGE];
 	const char *identity;	/* the secret of a MAX6624x, or a DS28E39's public key */
+	const char *clause;	/* what trusts the chip in a payload */
+	const char *master_clause;	/* the same for a MAX66242, from STAGE_MASTER */
 	/* The first trusts the chip. Those of the reader are for its slots 0 and 1. */
 	key_serial_t key, master_key, fixed_reader_key, derived_reader_key;
 	/* If set, it makes each operation's ioctl, and returns 0 or a negative errno. */
@@ -81,6 +98,13 @@ struct state stage_state(struct stage *stage);
 /* Takes the chip from the state @now to @wanted. */
 void stage_restore(struct stage *stage, const struct state *now, const struct state *wanted);
 bool state_equal(const struct state *a, const struct state *b);
+/* The page that counts the uses, once a MAX66242's has "eprom" protection; and the true count */
+unsigned int stage_uses_page(struct stage *stage);
+unsigned int stage_uses(struct stage *stage);
+
+/* Parts of a payload, each with a blank at its end: clauses that trust no chip, and a ban list */
+char *strangers(bool authorities, unsigned int count);
+char *made_up_bans(unsigned int count);
 
 /* What an operation returns, besides 0 and an errno, if a call's output is false */
 #define WRONG_ANSWER	1
@@ -95,6 +119,7 @@ enum {
 	OP_FALLS_BACK	= 0x40,	/* after an error, the driver gets there by other means */
 	OP_GUARDED	= 0x80,	/* a MAC keeps it from going astray even on I2C */
 	OP_PROBE	= 0x100, /* it makes the device, so after an error there is none */
+	OP_PROVED	= 0x200, /* the chip proves the change, so no lie makes it succeed */
 };
 
 struct operation {
