@@ -136,3 +136,140 @@ TEST(a_key_needs_each_option_once_in_any_order)
 		EXPECT_EQ(page, key.binding_page);
 	}
 }
+
+#define MODEL_BANS	40
+
+/* A whole payload, as the parser should find it */
+struct model {
+	struct deepcover_trust trust;
+	u8 bans[MODEL_BANS][DEEPCOVER_ID_SIZE];
+	const char *sources[DEEPCOVER_KEY_CLAUSES_MAX];
+};
+
+static const char *make_clause(struct deepcover_key *key, const char **source)
+{
+	const char *secret;
+
+	key->kind = below(DEEPCOVER_KEY_MASTER + 1);
+	if (key->kind <= DEEPCOVER_KEY_DEVICE) {
+		fill(key->public_key, sizeof(key->public_key));
+		key->certificate_pages[1] = 1;
+		if (key->kind == DEEPCOVER_KEY_DEVICE)
+			return str("device %s", hex(key->public_key, 64));
+
+		key->certificate_pages[0] = 2 + below(5);
+		return str("authority %s pages=%u,1", hex(key->public_key, 64),
+			   key->certificate_pages[0]);
+	}
+
+	/* A name may look like any other word. */
+	key->source = below(3);
+	if (key->source) {
+		*source = (const char *[]){ "ban", "use=all", "a:b", "secret" }[below(4)];
+		secret = str("%s:%s", key->source == DEEPCOVER_SOURCE_TRUSTED ? "trusted" : "encrypted",
+			     *source);
+	} else {
+		fill(key->secret, sizeof(key->secret));
+		secret = hex(key->secret, 32);
+	}
+	if (key->kind == DEEPCOVER_KEY_SECRET)
+		return str("secret %s", secret);
+
+	key->derived = true;
+	key->binding_page = below(16);
+	fill(key->partial, sizeof(key->partial));
+	return str("master %s page=%u partial=%s binding=%064d", secret, key->binding_page,
+		   hex(key->partial, 32), 0);
+}
+
+static const char *make_bans(struct model *model)
+{
+	const char *text = "ban";
+
+	for (int left = 1 + below(2); left--; model->trust.ban_count++) {
+		fill(model->bans[model->trust.ban_count], DEEPCOVER_ID_SIZE);
+		text = str("%s\n%s", text, hex(model->bans[model->trust.ban_count], DEEPCOVER_ID_SIZE));
+	}
+	return text;
+}
+
+/* Lists of bans, "use" and "uses" come anywhere among the clauses. */
+static char *make_payload(struct model *model, unsigned int clauses)
+{
+	static const char * const uses[] = { "verify", "write", "all" };
+	unsigned int use_at = below(clauses + 3), uses_at = below(clauses + 3);
+	struct deepcover_trust *trust = &model->trust;
+	char *text = "";
+
+	memset(model, 0, sizeof(*model));
+	trust->count = clauses;
+	trust->use = DEEPCOVER_USE_ALL;
+	trust->uses_page = -1;
+
+	for (unsigned int i = 0; i <= clauses; i++) {
+		if (i == use_at) {
+			trust->use = below(3);
+			text = str("%s use=%s", text, uses[trust->use]);
+		}
+		if (!below(3))
+			text = str("%s %s", text, make_bans(model));
+		if (i == uses_at) {
+			trust->uses_page = below(16);
+			text = str("%s uses=%d", text, trust->uses_page);
+		}
+		if (i < clauses)
+			text = str("%s %s", text, make_clause(&trust->clauses[i], &model->sources[i]));
+	}
+	return text;
+}
+
+static int parse_whole(const char *text, unsigned int ban_room, struct model *seen)
+{
+	struct deepcover_parse parse = { .ban_room = ban_room };
+	int ret;
+
+	memset(seen, 0, sizeof(*seen));
+	seen->trust.bans = seen->bans;
+	ret = deepcover_key_parse(strdup(text), &seen->trust, &parse);
+	memcpy(seen->sources, parse.sources, sizeof(seen->sources));
+	EXPECT_EQ(!!ret, !!parse.why);
+	return ret;
+}
+
+TEST(a_payload_means_the_sum_of_its_parts)
+{
+	for (int round = 0; round < ROUNDS / 4; round++) {
+		struct model model, seen;
+		const char *text;
+
+		start_round(round);
+		text = make_payload(&model, 1 + round % DEEPCOVER_KEY_CLAUSES_MAX);
+		EXPECT_OK(parse_whole(text, model.trust.ban_count, &seen));
+		EXPECT_EQ(model.trust.count, seen.trust.count);
+		EXPECT_EQ(model.trust.use, seen.trust.use);
+		EXPECT_EQ(model.trust.uses_page, seen.trust.uses_page);
+		EXPECT_EQ(model.trust.ban_count, seen.trust.ban_count);
+		EXPECT_MEM(model.bans, seen.bans, sizeof(seen.bans));
+		EXPECT_MEM(model.trust.clauses, seen.trust.clauses, sizeof(seen.trust.clauses));
+		for (int i = 0; i < DEEPCOVER_KEY_CLAUSES_MAX; i++)
+			EXPECT_STR(model.sources[i] ?: "", seen.sources[i] ?: "");
+	}
+}
+
+TEST(a_payload_is_refused_for_one_part_too_many)
+{
+	for (int round = 0; round < ROUNDS / 10; round++) {
+		struct model model, seen;
+		const char *text;
+
+		start_round(round);
+		text = make_payload(&model, DEEPCOVER_KEY_CLAUSES_MAX);
+		EXPECT_EQ(-E2BIG, parse_whole(str("%s secret %064d", text, 0), MODEL_BANS, &seen));
+		EXPECT_EQ(-E2BIG, parse_whole(str("%s ban %016d", text, 0), model.trust.ban_count,
+					      &seen));
+		EXPECT_EQ(-EINVAL, parse_whole(str("%s ban", text), MODEL_BANS, &seen));
+		EXPECT_EQ(-EINVAL, parse_whole(str("use=all %s use=all", text), MODEL_BANS, &seen));
+		EXPECT_EQ(-EINVAL, parse_whole(str("uses=1 %s uses=1", text), MODEL_BANS, &seen));
+		EXPECT_EQ(-EINVAL, parse_whole(make_payload(&model, 0), MODEL_BANS, &seen));
+	}
+}
