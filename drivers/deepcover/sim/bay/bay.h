@@ -17,6 +17,7 @@ struct dcsim_bay {
 
 	/* The name of the platform device, by which it finds its pins and supply */
 	char device[DCSIM_NAME_SIZE];
+	struct platform_device *pdev;
 	/* The node that the bay's own refers to, which its adapter or reader is given */
 	struct fwnode_handle *target;
 	int irq;

@@ -113,7 +113,8 @@ static void bay_remove_device(void *pdev)
 }
 
 /* As on a board, a failed probe leaves the device in place. */
-static int bay_add_device(const char *driver, int id, struct fwnode_handle *node)
+static int bay_add_device(const char *driver, int id, struct fwnode_handle *node,
+			  struct platform_device **added)
 {
 	struct platform_device_info info = {
 		.parent = dcsim_root,
@@ -122,13 +123,17 @@ static int bay_add_device(const char *driver, int id, struct fwnode_handle *node
 		.fwnode = node,
 	};
 	struct platform_device *pdev;
+	int ret;
 
 	if (IS_ERR(node))
 		return PTR_ERR(node);
 
 	request_module("%s", driver);
 	pdev = platform_device_register_full(&info);
-	return PTR_ERR_OR_ZERO(pdev) ?: dcsim_bay_defer(bay_remove_device, pdev);
+	ret = PTR_ERR_OR_ZERO(pdev) ?: dcsim_bay_defer(bay_remove_device, pdev);
+	if (!ret && added)
+		*added = pdev;
+	return ret;
 }
 
 static struct fwnode_handle *bay_describe(struct dcsim_bay *bay, const struct dcsim_bus *bus)
@@ -154,7 +159,7 @@ static int bay_add_battery(int id, struct fwnode_handle *bay_node)
 		{ }
 	};
 
-	return bay_add_device(BATTERY_DRIVER, id, bay_add_node(properties));
+	return bay_add_device(BATTERY_DRIVER, id, bay_add_node(properties), NULL);
 }
 
 static int bay_build(struct dcsim_bay *bay, struct dcsim_bus *bus)
@@ -170,7 +175,7 @@ static int bay_build(struct dcsim_bay *bay, struct dcsim_bus *bus)
 		return ret;
 
 	node = bay_describe(bay, bus);
-	ret = bay_add_device(BAY_DRIVER, id, node);
+	ret = bay_add_device(BAY_DRIVER, id, node, &bay->pdev);
 	return ret || !bay->battery ? ret : bay_add_battery(id, node);
 }
 
@@ -187,6 +192,12 @@ static struct dcsim_bus *bay_find_bus(const struct dcsim_bay *bay)
 /* All that a live bay has is one group of the simulator's managed resources. */
 static void bay_detach(struct dcsim_chip *chip)
 {
+	struct dcsim_bay *bay = to_dcsim_bay(chip);
+
+	/* The harder order for the drivers: the bay goes while its battery uses it. */
+	if (bay->pdev)
+		devm_release_action(dcsim_root, bay_remove_device, bay->pdev);
+	bay->pdev = NULL;
 	devres_release_group(dcsim_root, chip);
 }
 

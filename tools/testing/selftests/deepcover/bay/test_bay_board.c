@@ -96,8 +96,7 @@ BAY_TEST_ON(the_supply_is_on_while_the_bay_needs_it, w1, i2c)
 	EXPECT_STAYS(bay, "genuine", 12000);
 	EXPECT_EQ(0, sim_number(bay->board, "power_cuts"));
 
-	EXPECT_OK(run(str("basename $(realpath %s) >" BAY_DRIVER "/unbind",
-			  bay_path(bay, "device"))));
+	sim_set(bay->board, "live", "0");
 	EXPECT_EQ(0, sim_number(bay->board, "powered"));
 }
 

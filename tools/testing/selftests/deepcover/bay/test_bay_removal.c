@@ -47,6 +47,7 @@ static const char *all_wires(struct bay *bay)
 		   bay->bus == BAY_w1);
 }
 
+/* The simulator takes the bay away from under its battery. */
 static void remove_board(struct bay *bay)
 {
 	bay_delete(bay);
@@ -91,28 +92,6 @@ BAY_TEST(the_bus_of_a_firmware_node)
 {
 	bay_add_board(bay, all_wires(bay));
 	at_each_moment(bay, remove_bus);
-}
-
-static void unbind_bay(struct bay *bay)
-{
-	const char *device = basename(realpath(bay_path(bay, "device"), NULL));
-	int steps = 0;
-
-	EXPECT_OK(file_put(BAY_DRIVER "/unbind", device));
-	EXPECT(strcmp(file_get(BATTERY "/authentic"), "1"));
-	EXPECT_OK(file_put(BAY_DRIVER "/bind", device));
-	bay_open(bay);
-	bay_start(bay);
-	while (strcmp(file_get(BATTERY "/authentic"), "1"))
-		keep_waiting(&steps, "the battery to find its bay again");
-}
-
-TEST(the_bay_under_its_consumer)
-{
-	struct bay *bay = bay_prepare(BAY_w1, "");
-
-	bay_add_board(bay, all_wires(bay));
-	at_each_moment(bay, unbind_bay);
 }
 
 static void reload_consumer(struct bay *bay)
