@@ -38,6 +38,44 @@ an_i2c_node_is_probed() {
 	[[ ! -e $CLASS/deepcover0 ]] || fail "an empty bus got a device"
 }
 
+BAYS=/sys/class/deepcover_bay
+BATTERY=/sys/class/power_supply/deepcover-battery
+
+reads() {
+	[[ -e $1 && $(<"$1") == "$2" ]]
+}
+
+bays_find_their_buses() {
+	dmesg -C
+	coldplug platform
+	udevadm settle
+	wait_for reads "$BAYS/probe/state" empty
+	[[ $(<"$BAYS/probe/bus") == i2c-*0x1a ]] || fail "the bay is on $(<"$BAYS/probe/bus")"
+	wait_for reads "$BAYS/field/reason" no_bus
+	udevadm trigger --action=add --subsystem-match=serial
+	wait_for reads "$BAYS/field/state" empty
+
+	expect_output $'cartridge\nfield\nprobe' ls "$BAYS"
+	[[ $(dmesg) == *"bay-4: "*"i2c-bus"* && $(dmesg) == *"bay-5: "*"i2c-bus"* ]] ||
+		fail "the log does not say what is wrong with the nodes"
+}
+
+a_cartridge_reaches_the_battery() {
+	wait_for reads "$BAYS/cartridge/reason" no_bus
+	modprobe -a deepcover-sim deepcover-ds28e39
+	# The pull-up pin of this machine does not reach the simulated wire.
+	new_chip ds28e39 memory=41636d65 pullup=resistor live=1
+	keyctl add deepcover acme "device $(<"$CHIP/public_key")" @s
+	put "$BAYS/cartridge/key" acme
+	wait_for reads "$BATTERY/model_name" Acme
+	expect_file "$BAYS/cartridge/state" genuine
+	expect_file "$BATTERY/authentic" 1
+
+	put "$CHIP/present" 0
+	wait_for reads "$BATTERY/authentic" 0
+}
+
 mount -t tmpfs run /run
 /lib/systemd/systemd-udevd --daemon --resolve-names=never 2>/dev/null
-run_cases a_reader_on_a_uart_gets_its_device an_i2c_node_is_probed
+run_cases a_reader_on_a_uart_gets_its_device an_i2c_node_is_probed bays_find_their_buses \
+	a_cartridge_reaches_the_battery
