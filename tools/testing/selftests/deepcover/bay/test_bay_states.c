@@ -242,6 +242,14 @@ BAY_TEST(reading_costs_no_bus_time)
 	AWAIT(bay, "empty", "");
 }
 
+/* The w1 core's own thread is never frozen, and would search through a sleeping bridge. */
+static void suspend(struct bay *bay)
+{
+	if (bay->bus == BAY_w1)
+		EXPECT_OK(file_put(w1_path(bay->chip, "w1_master_search"), "0"));
+	suspend_system();
+}
+
 BAY_TEST(a_resume_needs_a_new_proof)
 {
 	long challenges;
@@ -249,14 +257,14 @@ BAY_TEST(a_resume_needs_a_new_proof)
 	bay_start(bay);
 	uevents_listen(bay);
 	challenges = sim_number(bay->chip, "challenges");
-	suspend_system();
+	suspend(bay);
 	EXPECT(!bay_is(bay, "genuine") || sim_number(bay->chip, "challenges") > challenges);
 	AWAIT(bay, "genuine", "");
 	EXPECT(strstr(bay_uevents(bay), " genuine"));
 
 	/* As if it were swapped while the system slept, with its power kept up */
 	spoil(bay, bay->chip);
-	suspend_system();
+	suspend(bay);
 	EXPECT(!bay_is(bay, "genuine"));
 	AWAIT(bay, "rejected", "bad_response");
 }
@@ -270,7 +278,7 @@ BAY_TEST(a_suspend_in_the_middle_of_a_check)
 		AWAIT(bay, "empty", "");
 		plug(bay->chip);
 		usleep(ms * 1000);
-		suspend_system();
+		suspend(bay);
 		AWAIT(bay, "genuine", "");
 	}
 }
