@@ -107,8 +107,9 @@ dependencies:
   maxim,certificate-pages: ['maxim,authorities']
   maxim,certificate-constant: ['maxim,authorities']
 
-not:
-  required: ['maxim,authorities', 'maxim,builtin-key']
+allOf:
+  - not:
+      required: ['maxim,authorities', 'maxim,builtin-key']
 
 additionalProperties: false
 
