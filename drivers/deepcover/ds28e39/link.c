@@ -282,8 +282,7 @@ static int ds28e39_exchange(struct ds28e39 *ds, const struct ds28e39_frame *fram
  */
 int ds28e39_link_run(struct ds28e39 *ds, const struct ds28e39_frame *frame)
 {
-	bool fell_silent = false;
-	int attempt, ret;
+	int attempt, ret, silences = 0;
 
 	ds->in_doubt = false;
 
@@ -296,20 +295,22 @@ int ds28e39_link_run(struct ds28e39 *ds, const struct ds28e39_frame *frame)
 		if (ret >= 0 || ret == -EINTR || (frame->once && ds->in_doubt))
 			return ret;
 
-		fell_silent |= ret == -ENOLINK;
+		silences += ret == -ENOLINK;
 		if (attempt == DS28E39_ATTEMPTS)
 			break;
 
 		/* A chip that has lost power does not know its ID. */
 		if (ret == -ETIMEDOUT)
-			fell_silent |= ds28e39_link_wake(ds) == -ENOLINK;
+			silences += ds28e39_link_wake(ds) == -ENOLINK;
 	}
 
-	if (ret == -EBADMSG || !fell_silent)
+	if (ret == -EBADMSG || !silences)
 		return ret;
 
-	dev_warn_ratelimited(ds->dev,
-			     "silent after taking a command: check the strong pull-up, or raise wait_percent\n");
+	/* A chip that is pulled at work falls silent once. */
+	if (silences > 1)
+		dev_warn_ratelimited(ds->dev,
+				     "silent after taking a command: check the strong pull-up, or raise wait_percent\n");
 	return -ENOLINK;
 }
 EXPORT_SYMBOL_FOR_TESTS(ds28e39_link_run);
