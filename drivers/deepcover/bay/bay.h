@@ -52,6 +52,7 @@ struct deepcover_bay_view {
  * @powered: @supply is enabled
  * @next_look: when that is due
  * @next_proof: likewise; KTIME_MAX for never
+ * @challenger: the task that is challenging the chip, whose own doubts that settles
  * @failures: how many tries in a row have ended without a verdict
  * @announce_lock: keeps announcements whole and in order
  * @node: in deepcover_bays, whose lock guards the rest
@@ -88,6 +89,7 @@ struct deepcover_bay {
 	bool powered;
 	ktime_t next_look;
 	ktime_t next_proof;
+	struct task_struct *challenger;
 	unsigned int failures;
 
 	struct mutex announce_lock;	/* see above */

@@ -283,7 +283,7 @@ static void deepcover_bay_hear(struct deepcover_bay *bay, enum deepcover_event e
 		break;
 	case DEEPCOVER_EVENT_DOUBT:
 		/* Anyone can cause this, so it changes no state, and waits for the next round. */
-		if (subject == bay->chip && current_work() != &bay->work.work)
+		if (subject == bay->chip && current != READ_ONCE(bay->challenger))
 			bay->doubt = true;
 		break;
 	case DEEPCOVER_EVENT_BREAK:

@@ -173,7 +173,9 @@ static void deepcover_bay_check(struct deepcover_bay *bay, int trouble)
 	recheck_ms = bay->recheck_ms;
 	spin_unlock(&deepcover_bays_lock);
 
+	WRITE_ONCE(bay->challenger, current);
 	ret = trouble ?: deepcover_bay_challenge(bay, key, &auth);
+	WRITE_ONCE(bay->challenger, NULL);
 	key_put(key);
 
 	switch (ret) {

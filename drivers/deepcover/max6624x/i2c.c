@@ -282,8 +282,8 @@ static int max66242_write_scratchpad(struct max6624x *mx, const u8 *data)
 		ret = max66242_insist(port, tx, sizeof(tx), NULL, 0);
 	}
 
-	port->marked = !ret && mx->chip.on_bus;
-	if (port->marked)
+	mx->part->marked_by = !ret && mx->chip.on_bus ? mx->number : 0;
+	if (mx->part->marked_by)
 		memcpy(port->mark, data, sizeof(port->mark));
 	memzero_explicit(tx, sizeof(tx));
 	return ret;
@@ -423,20 +423,21 @@ bool max66242_answers(struct max66242 *port)
 int max66242_check_mark(struct deepcover_chip *chip)
 {
 	struct max66242 *port = to_max66242(to_max6624x(chip));
+	bool marked = port->mx.part->marked_by == port->mx.number;
 	u8 seen[DEEPCOVER_SECRET_SIZE];
 	int ret;
 
 	ret = max66242_peek(port, MAX66242_REG_SCRATCHPAD, seen, sizeof(port->mark));
-	if (ret || (port->marked && !crypto_memneq(seen, port->mark, sizeof(port->mark))))
+	if (ret || (marked && !crypto_memneq(seen, port->mark, sizeof(port->mark))))
 		goto out;
 
 	ret = max66242_check_identity(port) ?:
 	      max66242_read_at(port, MAX66242_REG_SCRATCHPAD, seen, sizeof(port->mark));
-	if (ret || (port->marked && !crypto_memneq(seen, port->mark, sizeof(port->mark))))
+	if (ret || (marked && !crypto_memneq(seen, port->mark, sizeof(port->mark))))
 		goto out;
 
-	/* Whoever left it unmarked has raised a doubt already. */
-	if (port->marked)
+	/* Otherwise one of our own callers has wiped the mark, and the new one raises a doubt. */
+	if (marked)
 		deepcover_chip_restarted(chip);
 
 	/* A bay without a key sends no challenge. No command that acts at once has bit 3 set. */
@@ -462,7 +463,6 @@ int max66242_adopt(struct max66242 *port)
 	memcpy(info->id, identity.id, sizeof(info->id));
 	info->manufacturer_id = le16_to_cpu(identity.manid);
 	info->type = DEEPCOVER_TYPE_MAX66242;
-	port->marked = false;
 	info->settings = MAX66242_SETTINGS;
 	return max6624x_register(&port->mx);
 }

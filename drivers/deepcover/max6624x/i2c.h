@@ -18,8 +18,7 @@
  * @swap: unless NULL, it is queued on system_freezable_wq when another chip answers
  * @troubled: a transfer has been refused, or two reads have differed
  * @slow: the last page MAC took longer than the data sheet allows
- * @marked: the scratchpad starts with @mark, unless the chip has lost its power
- * @mark: kept only in a bay
+ * @mark: in a bay, how the scratchpad starts unless the chip has lost its power
  */
 struct max66242 {
 	struct max6624x mx;
@@ -28,7 +27,6 @@ struct max66242 {
 	struct delayed_work *swap;
 	bool troubled;
 	bool slow;
-	bool marked;
 	u8 mark[MAX66242_MARK_SIZE];
 };
 

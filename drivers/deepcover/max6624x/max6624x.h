@@ -127,6 +127,7 @@ struct max6624x_port {
  * @source: the number of the port through which the next two were read
  * @copies: the pages as last read
  * @protection: as last read
+ * @marked_by: the number of the port whose mark the scratchpad holds, or 0
  * @registers: the control and configuration registers, as last read or written
  * @seen: a bit for each of those that has been read
  * @control_written: the control register no longer has its power-up value
@@ -141,6 +142,7 @@ struct max6624x_part {
 	u64 source;
 	struct deepcover_copies copies;
 	u8 protection[MAX6624X_PAGES];
+	u64 marked_by;
 	u8 registers[2];
 	u8 seen;
 	bool control_written;

@@ -162,6 +162,7 @@ static int max6624x_rf_write_scratchpad(struct max6624x *mx, const u8 *data)
 		.delay_us = MAX6624X_T_RFAIP_US,
 	};
 
+	mx->part->marked_by = 0;
 	return max6624x_rf_run(mx, cmd, NULL);
 }
 

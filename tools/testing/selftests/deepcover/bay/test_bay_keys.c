@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A bay's key, and other callers of its chip */
 #include <signal.h>
+#include <sys/ioctl.h>
 
 #include "../lib/bay.h"
 #include "../lib/process.h"
@@ -253,6 +254,38 @@ BAY_TEST(users_cannot_turn_the_state)
 	pull(bay->chip);
 	plug(copy);
 	AWAIT(bay, "rejected", "bad_response");
+	stop_pests(pests, ARRAY_SIZE(pests));
+}
+
+/* Each challenge over RF overwrites the scratchpad, and then a long read keeps the bay waiting. */
+TEST(nor_can_they_through_the_other_port)
+{
+	struct bay *bay = bay_prepare(BAY_i2c, "");
+	struct chip *reader = max66300_start("high_rate=0"), tag = *bay->chip;
+	u8 memory[16 * PAGE];
+	struct deepcover_io io = { .data = (uintptr_t)memory, .length = sizeof(memory) };
+	struct deepcover_auth auth = { .flags = DEEPCOVER_AUTH_NO_KEY };
+	pid_t pests[3];
+
+	sim_set(bay->chip, "live", "0");
+	plug(bay->chip);
+	sim_set(bay->chip, "reader", basename(reader->sim));
+	sim_set(bay->chip, "live", "1");
+	bay_start(bay);
+	EXPECT_EQ(1, max66300_scan(reader, 0));
+	field_open(reader, &tag);
+
+	for (size_t i = 0; i < ARRAY_SIZE(pests); i++) {
+		pests[i] = spawn();
+		if (pests[i])
+			continue;
+
+		become_nobody();
+		for (;;)
+			EXPECT_OK(i ? ioctl(tag.fd, DEEPCOVER_IOC_READ, &io) :
+				      ioctl(tag.fd, DEEPCOVER_IOC_AUTH, &auth));
+	}
+	EXPECT_STAYS(bay, "genuine", 10000);
 	stop_pests(pests, ARRAY_SIZE(pests));
 }
 
