@@ -77,7 +77,7 @@ int deepcover_gpio_add(struct deepcover_device *dcdev)
 
 	gc->label = dev_name(&dcdev->dev);
 	gc->parent = &dcdev->dev;
-	deepcover_gpio_set_fwnode(gc, dev_fwnode(dcdev->dev.parent));
+	deepcover_gpio_set_fwnode(gc, dcdev->chip->on_bus ? NULL : dev_fwnode(dcdev->dev.parent));
 	gc->owner = THIS_MODULE;
 	gc->base = -1;
 	gc->ngpio = 1;

@@ -38,7 +38,9 @@ int deepcover_nvmem_add(struct deepcover_device *dcdev)
 	if (!IS_ENABLED(CONFIG_NVMEM) || !config.size)
 		return 0;
 
-	deepcover_nvmem_set_of_node(&config, dev_of_node(dcdev->dev.parent));
+	/* A chip in a bay has no node: its parent's is that of the bus. */
+	if (!dcdev->chip->on_bus)
+		deepcover_nvmem_set_of_node(&config, dev_of_node(dcdev->dev.parent));
 	nvmem = nvmem_register(&config);
 	if (IS_ERR(nvmem))
 		return PTR_ERR(nvmem);

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Each sysfs file of a DS28E39, and its uevents, nvmem, hwrng and tracepoints */
 #include <ctype.h>
+#include <glob.h>
 #include <linux/netlink.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 
-#include "../lib/ds28e39.h"
-#include "../lib/max66300.h"
+#include "../lib/bay.h"
 
 #define TRACING	"/sys/kernel/tracing/instances/deepcover-test/"
 
@@ -206,6 +206,18 @@ TEST(nvmem)
 	EXPECT_EQ(-EACCES, sys(pread(fd, patch, 1, 2 * PAGE)));
 	sim_set(chip, "present", "0");
 	EXPECT_EQ(-ETIMEDOUT, sys(pread(fd, patch, 1, 0)));
+}
+
+/* In a bay, a chip's parent is the adapter, whose node says nothing about the chip's pin. */
+TEST(a_gpio_chip_does_not_take_the_node_of_its_bus)
+{
+	struct bay *bay = bay_prepare(BAY_i2c, "");
+	glob_t found;
+
+	bay_add_board(bay, "");
+	bay_start(bay);
+	EXPECT_OK(glob(bay_path(bay, "chip/gpiochip*"), 0, NULL, &found));
+	EXPECT(!exists(str("%s/software_node", found.gl_pathv[0])));
 }
 
 TEST(hwrng)
