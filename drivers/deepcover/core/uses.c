@@ -55,8 +55,10 @@ int deepcover_spend(struct deepcover_judge *judge, struct deepcover_uses *req)
 
 	count = deepcover_first_count(judge, &before);
 	req->verdict = before.verdict;
+
+	/* Here ESTALE comes with a proved count, so it must not stand for another chip on I2C. */
 	if (count < 0)
-		return count;
+		return count == -ESTALE ? -ENODEV : count;
 	if (count != req->count) {
 		req->count = count;
 		return -ESTALE;

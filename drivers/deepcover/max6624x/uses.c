@@ -63,10 +63,13 @@ int max6624x_spend(struct deepcover_chip *chip, unsigned int page, const u8 *dat
 	memzero_explicit(mac, sizeof(mac));
 
 	/* If this is wrong, the proof fails, and the page and its protection are read afresh. */
-	memcpy(mx->part->copies.pages[page] + block * DEEPCOVER_BLOCK_SIZE, msg.new, sizeof(msg.new));
+	memcpy(mx->part->copies.pages[page] + block * DEEPCOVER_BLOCK_SIZE, msg.new,
+	       sizeof(msg.new));
 
 	/* The chip drops a write without a sign. But a MAC may have been taken for a command. */
 	if (ret == -EILSEQ)
 		return -EIO;
-	return !ret || ret == -EIO ? 1 : ret;
+
+	/* It has just proved the key, so it refuses a MAC only if it lost power on the way. */
+	return !ret || ret == -EIO || ret == -EKEYREJECTED ? 1 : ret;
 }

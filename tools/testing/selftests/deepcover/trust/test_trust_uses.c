@@ -151,12 +151,25 @@ TEST_BUSES(a_chip_that_only_pretends_to_count)
 
 TEST_BUSES(a_recorded_proof_counts_for_nothing)
 {
-	struct deepcover_auth auth = { .flags = DEEPCOVER_AUTH_PAGE, .page = stage_uses_page(stage) };
+	struct deepcover_auth auth = { .flags = DEEPCOVER_AUTH_PAGE };
 	struct chip *chip = cartridge(stage, "");
 
+	auth.page = stage_uses_page(stage);
 	EXPECT_OK(CALL(chip, AUTH, &auth));
 	sim_set(chip, "replay", hex(auth.response, auth.response_length));
 	expect_no_uses(chip, -EKEYREJECTED, BAD_RESPONSE);
+}
+
+/* ESTALE would tell a program that repeats its spend that the count has been proved. */
+TEST(another_chip_on_i2c_is_no_stale_count)
+{
+	struct stage *stage = stage_new(WIRE_i2c);
+	struct chip *chip = cartridge(stage, ""), *next = stage_neighbour(stage, "present=0");
+
+	EXPECT_STR("5", attr_get(chip, "uses"));
+	pull(chip);
+	plug(next);
+	EXPECT_REFUSED(next, -ENODEV, CALL(chip, SPEND, &(struct deepcover_uses){ .count = 5 }));
 }
 
 TEST_MAC_BUSES(a_page_that_needs_a_mac)
@@ -174,6 +187,26 @@ TEST_MAC_BUSES(a_page_that_needs_a_mac)
 
 	sim_set(chip, "protection", "00000070");
 	EXPECT_REFUSED(chip, -EROFS, attr_put(chip, "spend", "4"));
+}
+
+/* A tag that has forgotten the first half of a signed write refuses the second. */
+TEST(a_loss_of_power_makes_no_tag_a_fake)
+{
+	struct stage *stage = stage_new(WIRE_tag_air);
+	struct chip *chip = cartridge(stage, "");
+	long proof;
+
+	sim_set(chip, "protection", "00000030");
+	EXPECT_STR("5", attr_get(chip, "uses"));
+	sim_set(chip, "fault", "none");
+	EXPECT_STR("5", attr_get(chip, "uses"));
+	proof = sim_number(chip, "wire_bytes");
+
+	/* The first half takes 22 bytes. */
+	sim_set(chip, "fault", str("power at=%ld", proof + 25));
+	EXPECT_OK(attr_put(chip, "spend", "5"));
+	EXPECT_EQ(1, sim_number(chip, "fault_hits"));
+	EXPECT_EQ(4, stage_uses(stage));
 }
 
 TEST_BUSES(of_those_who_spend_one_count_one_succeeds)
