@@ -343,11 +343,13 @@ struct key_type deepcover_key_type = {
 	.describe = deepcover_key_describe,
 };
 
-/* Fixes a key's payload for good. It can still be revoked, or expire. */
+/* Fixes a key's payload and its time of expiry for good. It can still be revoked. */
 void deepcover_key_seal(struct key *key)
 {
 	down_write(&key->sem);
 	key->payload.data[DEEPCOVER_SEALED] = key;
+	WRITE_ONCE(key->perm, key->perm & ~(KEY_POS_SETATTR | KEY_USR_SETATTR | KEY_GRP_SETATTR |
+					    KEY_OTH_SETATTR));
 	up_write(&key->sem);
 }
 
