@@ -15,6 +15,11 @@ struct dcsim_bay {
 	u32 detect, address;
 	bool supply, pullup_pin, battery;
 
+	/* What the node says about trust. It has room for one authority too many. */
+	bool sealed, builtin_key, has_pages, has_constant;
+	u8 authorities[17 * 64], pages[2], constant[16];
+	u32 authorities_len;
+
 	/* The name of the platform device, by which it finds its pins and supply */
 	char device[DCSIM_NAME_SIZE];
 	struct platform_device *pdev;

@@ -138,14 +138,28 @@ static int bay_add_device(const char *driver, int id, struct fwnode_handle *node
 
 static struct fwnode_handle *bay_describe(struct dcsim_bay *bay, const struct dcsim_bus *bus)
 {
-	struct property_entry properties[] = {
+	const u32 pages[] = { bay->pages[0], bay->pages[1] };
+	struct property_entry properties[9] = {
 		PROPERTY_ENTRY_STRING("label", config_item_name(&bay->chip.item)),
 		PROPERTY_ENTRY_REF(bay->kind == DCSIM_BUS_I2C ? "i2c-bus" : "maxim,reader",
 				   to_software_node(bay->target)),
-		PROPERTY_ENTRY_U32(bay->address ? "maxim,i2c-address" : NULL, bay->address),
-		{ }
 	};
+	struct property_entry *next = properties + 2;
 	u32 master;
+
+	if (bay->address)
+		*next++ = PROPERTY_ENTRY_U32("maxim,i2c-address", bay->address);
+	if (bay->authorities_len)
+		*next++ = PROPERTY_ENTRY_U8_ARRAY_LEN("maxim,authorities", bay->authorities,
+						      bay->authorities_len);
+	if (bay->has_pages)
+		*next++ = PROPERTY_ENTRY_U32_ARRAY("maxim,certificate-pages", pages);
+	if (bay->has_constant)
+		*next++ = PROPERTY_ENTRY_U8_ARRAY("maxim,certificate-constant", bay->constant);
+	if (bay->builtin_key)
+		*next++ = PROPERTY_ENTRY_BOOL("maxim,builtin-key");
+	if (bay->sealed)
+		*next++ = PROPERTY_ENTRY_BOOL("maxim,sealed");
 
 	if (sscanf(bus->device, "w1_bus_master%u", &master) == 1)
 		properties[1] = PROPERTY_ENTRY_U32("maxim,w1-master", master);
@@ -234,6 +248,25 @@ static int address_store(struct dcsim_chip *chip, char *text)
 	return kstrtou32(text, 0, &to_dcsim_bay(chip)->address);
 }
 
+static ssize_t authorities_show(struct dcsim_chip *chip, char *page)
+{
+	struct dcsim_bay *bay = to_dcsim_bay(chip);
+
+	return dcsim_show_hex(page, bay->authorities, bay->authorities_len);
+}
+
+static int authorities_store(struct dcsim_chip *chip, char *text)
+{
+	struct dcsim_bay *bay = to_dcsim_bay(chip);
+	int len = dcsim_parse_hex(text, bay->authorities, 0, sizeof(bay->authorities));
+
+	if (len < 0)
+		return len;
+
+	bay->authorities_len = len;
+	return 0;
+}
+
 DCSIM_ATTR(channel, 0644, DCSIM_FIELD(NUMBER, dcsim_chip, port.channel),
 	   .max = DCSIM_W1_CHANNELS - 1, .offline = true);
 DCSIM_ATTR(address, 0644, .show = address_show, .store = address_store, .offline = true);
@@ -241,6 +274,14 @@ DCSIM_ATTR(detect, 0644, DCSIM_WORDS(dcsim_bay, detect, "none", "pin", "irq"), .
 DCSIM_ATTR(supply, 0644, DCSIM_FIELD(BOOL, dcsim_bay, supply), .offline = true);
 DCSIM_ATTR(pullup_pin, 0644, DCSIM_FIELD(BOOL, dcsim_bay, pullup_pin), .offline = true);
 DCSIM_ATTR(battery, 0644, DCSIM_FIELD(BOOL, dcsim_bay, battery), .offline = true);
+DCSIM_ATTR(authorities, 0644, .show = authorities_show, .store = authorities_store,
+	   .offline = true);
+DCSIM_ATTR(certificate_pages, 0644, DCSIM_HEX(dcsim_bay, pages),
+	   .flag = offsetof(struct dcsim_bay, has_pages), .offline = true);
+DCSIM_ATTR(certificate_constant, 0644, DCSIM_HEX(dcsim_bay, constant),
+	   .flag = offsetof(struct dcsim_bay, has_constant), .offline = true);
+DCSIM_ATTR(builtin_key, 0644, DCSIM_FIELD(BOOL, dcsim_bay, builtin_key), .offline = true);
+DCSIM_ATTR(sealed, 0644, DCSIM_FIELD(BOOL, dcsim_bay, sealed), .offline = true);
 DCSIM_ATTR(powered, 0444, DCSIM_FIELD(BOOL, dcsim_bay, powered));
 DCSIM_ATTR(power_cuts, 0444, DCSIM_FIELD(NUMBER, dcsim_bay, power_cuts));
 
@@ -251,6 +292,11 @@ static struct configfs_attribute *bay_attrs[] = {
 	&attr_supply,
 	&attr_pullup_pin,
 	&attr_battery,
+	&attr_authorities,
+	&attr_certificate_pages,
+	&attr_certificate_constant,
+	&attr_builtin_key,
+	&attr_sealed,
 	&attr_powered,
 	&attr_power_cuts,
 	NULL
