@@ -4,6 +4,10 @@
 
 declare -A triplet=([arm64]=aarch64-linux-gnu [armhf]=arm-linux-gnueabihf)
 
+# A made-up authority for the key that is built in. Its private key is the number B1h.
+builtin_key='authority 83f93d3c7f8b2e78496afe16772e8d54dcecbdd3502313f0f33630dac9406eca'
+builtin_key+=9fcdc295adb190199aa606f9059d75ad57776cf89f80aeef6ea67c71f562d4c6
+
 # For these kernels any warning is an error, so one build serves lint and tests.
 is_strict() {
 	[[ $1 == uml* || $1 == qemu-* ]]
@@ -14,6 +18,7 @@ make_modules() {
 	# BTF would need pahole.
 	local flags=(DEEPCOVER_SIM=1 CONFIG_DEBUG_INFO_BTF_MODULES= PAHOLE=none CONFIG_PAHOLE_VERSION=0)
 
+	flags+=(DEEPCOVER_BUILTIN_KEY="$builtin_key")
 	case $1 in
 	# 6.1 has no UBSAN_SANITIZE_ALL on UML.
 	uml*) flags+=(ARCH=um UBSAN_SANITIZE=y DEEPCOVER_KUNIT=1) ;;
