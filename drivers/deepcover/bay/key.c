@@ -96,7 +96,8 @@ static struct key *deepcover_node_key(struct device *dev)
 	for (i = 0; i < count; i++)
 		len += scnprintf(text + len, room - len,
 				 "authority %64phN pages=%u,%u constant=%16phN ",
-				 points + i * DEEPCOVER_PUBLIC_KEY_SIZE, pages[0], pages[1], constant);
+				 points + i * DEEPCOVER_PUBLIC_KEY_SIZE, pages[0], pages[1],
+				 constant);
 
 	key = deepcover_key_make(DEEPCOVER_NODE_NAME, text);
 	kfree(points);
@@ -119,7 +120,8 @@ int deepcover_bay_read_trust(struct deepcover_bay *bay)
 		ret = deepcover_bay_take_key(bay, builtin ? deepcover_builtin_key() :
 							    deepcover_node_key(dev));
 	if (ret && builtin)
-		return dev_err_probe(dev, ret, "CONFIG_DEEPCOVER_BUILTIN_KEY has no key for this bay\n");
+		return dev_err_probe(dev, ret,
+				     "CONFIG_DEEPCOVER_BUILTIN_KEY has no key for this bay\n");
 	if (ret)
 		return dev_err_probe(dev, ret,
 				     "maxim,authorities is for 1-Wire, and holds 1 to 16 points on P-256\n");

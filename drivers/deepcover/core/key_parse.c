@@ -303,8 +303,9 @@ static int deepcover_set_uses(struct deepcover_parser *p, const char *value)
 {
 	u8 page;
 
-	if (p->trust->uses_page >= 0 || deepcover_parse_number(value, &page, DEEPCOVER_MAC_PAGE_MAX))
-		return deepcover_refuse(p, -EINVAL, "'uses' comes once, and is a page from 0 to 15");
+	if (p->trust->uses_page >= 0 ||
+	    deepcover_parse_number(value, &page, DEEPCOVER_MAC_PAGE_MAX))
+		return deepcover_refuse(p, -EINVAL, "'uses' comes once, and is a page up to 15");
 
 	p->trust->uses_page = page;
 	return 0;

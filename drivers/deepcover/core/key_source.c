@@ -14,12 +14,12 @@ static int deepcover_copy_secret(struct deepcover_key *clause, struct key *sourc
 	const struct encrypted_key_payload *encrypted = source->payload.data[0];
 	const struct trusted_key_payload *trusted = source->payload.data[0];
 	bool is_trusted = clause->source == DEEPCOVER_SOURCE_TRUSTED;
+	size_t len = is_trusted ? trusted->key_len : encrypted->decrypted_datalen;
 
-	if ((is_trusted ? trusted->key_len : encrypted->decrypted_datalen) != sizeof(clause->secret))
+	if (len != sizeof(clause->secret))
 		return -EMSGSIZE;
 
-	memcpy(clause->secret, is_trusted ? trusted->key : encrypted->decrypted_data,
-	       sizeof(clause->secret));
+	memcpy(clause->secret, is_trusted ? trusted->key : encrypted->decrypted_data, len);
 	return 0;
 }
 

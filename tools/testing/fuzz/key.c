@@ -47,7 +47,8 @@ int fuzz_one(const uint8_t *data, size_t size)
 		assert(trust.count && trust.count <= DEEPCOVER_KEY_CLAUSES_MAX);
 		assert(trust.ban_count <= BAN_ROOM);
 		assert(trust.uses_page >= -1 && trust.uses_page < 16);
-		assert(trust.use == DEEPCOVER_USE_ALL || (limits_use && trust.use < DEEPCOVER_USE_ALL));
+		assert(trust.use <= DEEPCOVER_USE_ALL);
+		assert(trust.use == DEEPCOVER_USE_ALL || limits_use);
 		for (unsigned int i = 0; i < trust.count; i++)
 			check_clause(&trust, &trust.clauses[i], parse.sources[i]);
 	}

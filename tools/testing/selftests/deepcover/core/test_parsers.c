@@ -148,6 +148,7 @@ struct model {
 
 static const char *make_clause(struct deepcover_key *key, const char **source)
 {
+	static const char * const names[] = { "ban", "use=all", "a:b", "secret" };
 	const char *secret;
 
 	key->kind = below(DEEPCOVER_KEY_MASTER + 1);
@@ -165,9 +166,9 @@ static const char *make_clause(struct deepcover_key *key, const char **source)
 	/* A name may look like any other word. */
 	key->source = below(3);
 	if (key->source) {
-		*source = (const char *[]){ "ban", "use=all", "a:b", "secret" }[below(4)];
-		secret = str("%s:%s", key->source == DEEPCOVER_SOURCE_TRUSTED ? "trusted" : "encrypted",
-			     *source);
+		*source = names[below(ARRAY_SIZE(names))];
+		secret = str(key->source == DEEPCOVER_SOURCE_TRUSTED ? "trusted:%s" :
+								       "encrypted:%s", *source);
 	} else {
 		fill(key->secret, sizeof(key->secret));
 		secret = hex(key->secret, 32);
@@ -186,9 +187,11 @@ static const char *make_bans(struct model *model)
 {
 	const char *text = "ban";
 
-	for (int left = 1 + below(2); left--; model->trust.ban_count++) {
-		fill(model->bans[model->trust.ban_count], DEEPCOVER_ID_SIZE);
-		text = str("%s\n%s", text, hex(model->bans[model->trust.ban_count], DEEPCOVER_ID_SIZE));
+	for (int left = 1 + below(2); left--;) {
+		u8 *id = model->bans[model->trust.ban_count++];
+
+		fill(id, DEEPCOVER_ID_SIZE);
+		text = str("%s\n%s", text, hex(id, DEEPCOVER_ID_SIZE));
 	}
 	return text;
 }
@@ -218,7 +221,8 @@ static char *make_payload(struct model *model, unsigned int clauses)
 			text = str("%s uses=%d", text, trust->uses_page);
 		}
 		if (i < clauses)
-			text = str("%s %s", text, make_clause(&trust->clauses[i], &model->sources[i]));
+			text = str("%s %s", text,
+				   make_clause(&trust->clauses[i], &model->sources[i]));
 	}
 	return text;
 }

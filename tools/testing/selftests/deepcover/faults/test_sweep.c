@@ -10,8 +10,8 @@ enum {
 	ON_A_REPLY	= 0x02,	/* it waits for the next reply, whichever byte it is armed at */
 	SIBLING		= 0x04,	/* a genuine chip with another ID takes the chip's place */
 	TWIN		= 0x08,	/* a clone does */
-	REPLAYS		= 0x10,	/* which answers with a true proof of the change, recorded earlier */
-	PRETENDS	= 0x20,	/* or has the chip's key, and shows a change that it does not prove */
+	REPLAYS		= 0x10,	/* which replays a true proof of the change */
+	PRETENDS	= 0x20,	/* or has the key, and shows a change but never proves it */
 	LIES		= 0x40,	/* any error may follow, so only a proved change is put to this */
 };
 

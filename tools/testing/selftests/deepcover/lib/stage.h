@@ -35,20 +35,24 @@ enum wire {
 		body(stage_new(WIRE_##wire));				\
 	}
 
-/* A case for each of the three buses that an authenticator can be on */
-#define TEST_BUSES(body)						\
-	static void body(struct stage *stage);				\
-	TEST_WIRE(body, w1)						\
-	TEST_WIRE(body, i2c)						\
-	TEST_WIRE(body, tag_air)					\
-	static void body(struct stage *stage)
+#define STAGE_CASE(name, body, wire)					\
+	static void test_##name(void);					\
+	TEST(name)							\
+	{								\
+		body(stage_new(wire));					\
+	}
 
-/* The same for a MAX66242 alone */
-#define TEST_MAC_BUSES(body)						\
-	static void body(struct stage *stage);				\
-	TEST_WIRE(body, i2c)						\
-	TEST_WIRE(body, tag_air)					\
-	static void body(struct stage *stage)
+/* One body, and a case for each bus that a MAX66242 can be on; or any authenticator */
+#define TEST_MAC_BUSES(name)						\
+	static void case_##name(struct stage *stage);			\
+	STAGE_CASE(name##_i2c, case_##name, WIRE_i2c)			\
+	STAGE_CASE(name##_tag, case_##name, WIRE_tag_air)		\
+	static void case_##name(struct stage *stage)
+
+#define TEST_BUSES(name)						\
+	static void case_##name(struct stage *stage);			\
+	STAGE_CASE(name##_w1, case_##name, WIRE_w1)			\
+	TEST_MAC_BUSES(name)
 
 /* The page that operations read and prove, and the one that they change */
 #define STAGE_READ_PAGE		2

@@ -26,11 +26,11 @@ static const char * const forms[][7] = {
 
 static const char * const strays[] = { "ban", "%8", "use=verify", "uses=#", "secret %32", "page" };
 
-#define ANY(array)	((array)[random() % ARRAY_SIZE(array)])
+#define ANY(...)	((__VA_ARGS__)[random() % ARRAY_SIZE(__VA_ARGS__)])
 
 static char *put_blank(char *out)
 {
-	static const char * const blanks[] = { " ", " ", "\t", "\n", "\r\n", " \n " };
+	static const char * const blanks[] = { " ", " ", "\t", "\n", "\r\n", "\n\t " };
 
 	return stpcpy(out, ANY(blanks));
 }
@@ -43,7 +43,7 @@ static char *put_word(char *out, const char *form)
 		rest = (char *)form + 1;
 		if (*form == '%') {
 			for (long n = strtol(form + 1, &rest, 10); n--;)
-				out += sprintf(out, random() % 4 ? "%02lx" : "%02lX", random() % 256);
+				out += sprintf(out, n % 4 ? "%02lx" : "%02lX", random() % 256);
 		} else if (*form == '#') {
 			long limit = random() % 3 ? 4 : 18;
 			const char *format = ANY(numbers);
@@ -127,7 +127,8 @@ static void print_key(const struct deepcover_key *key)
 		return;
 	}
 
-	sum = mix(mix(mix(mix(sum, key->secret, 32), key->binding, 32), key->partial, 32), key->id, 8);
+	sum = mix(mix(sum, key->secret, 32), key->binding, 32);
+	sum = mix(mix(sum, key->partial, 32), key->id, 8);
 	printf("kind=%d %llx %d %d %d %d %d %d %d\n", key->kind, sum, key->binding_page,
 	       key->i2c_derivation, key->fixed_id, key->slot, key->derived, key->binding_in_reader,
 	       key->reader_page);

@@ -96,9 +96,9 @@ TEST(each_authority_has_its_own_pages_and_constant)
 	struct deepcover_auth auth = {};
 
 	certify(chip, 3, 2, constant);
-	EXPECT_EQ(BAD_CERTIFICATE, verdict_by(chip, str("%s pages=3,2 %s constant=%s %s pages=3,2 constant=%s",
-							own, own, constant, strangers(true, 1),
-							constant)));
+	EXPECT_EQ(BAD_CERTIFICATE,
+		  verdict_by(chip, str("%s pages=3,2 %s constant=%s %s pages=3,2 constant=%s", own,
+				       own, constant, strangers(true, 1), constant)));
 
 	/* The first authority's pages are hidden, and the evidence is that of the second. */
 	sim_set(chip, "protection", "0001");
@@ -307,7 +307,8 @@ TEST_MAC_BUSES(use_limits_what_a_key_may_do)
 		else
 			EXPECT_OK(write_with(chip, key));
 		EXPECT_EQ(make, lock_with(chip, key));
-		EXPECT_EQ(!make, !!(page_protection(chip, STAGE_WRITE_PAGE) & DEEPCOVER_PROT_WRITE));
+		EXPECT_EQ(make ? 0 : DEEPCOVER_PROT_WRITE,
+			  page_protection(chip, STAGE_WRITE_PAGE) & DEEPCOVER_PROT_WRITE);
 
 		/* For a key that may not make chips, not a byte goes to a blank one. */
 		sim_set(chip, "secret", OTHER_HEX);

@@ -25,7 +25,7 @@ both_parsers_agree() {
 	meanings "$TMP" -DFIRST_RELEASE >"$TMP/then"
 	meanings . >"$TMP/now"
 	for kind in kind={0..4} refused; do
-		(($(grep -c $kind "$TMP/then") > 2000)) || fail "too few payloads have $kind"
+		(($(grep -c "$kind" "$TMP/then") > 2000)) || fail "too few payloads have $kind"
 	done
 	cmp "$TMP/then" "$TMP/now"
 }

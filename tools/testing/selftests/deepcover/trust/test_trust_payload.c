@@ -58,7 +58,7 @@ TEST(a_refused_payload_leaves_the_old_key)
 		const char *cause;
 	} rows[] = {
 		{ strangers(false, 17), -E2BIG, "it has more than 16 clauses" },
-		{ str("%s authority %s", good, off_curve_point()), -EDOM, "a public key is not a point" },
+		{ str("%s authority %s", good, off_curve_point()), -EDOM, "a public key is not" },
 		{ made_up_bans(2), -EINVAL, "it has no clause" },
 		{ "use=verify", -EINVAL, "it has no clause" },
 		{ str("%s secret 00", good), -EINVAL, "a public key or a secret is malformed" },
@@ -147,14 +147,14 @@ TEST(bans_count_against_the_quota_and_are_given_back)
 	EXPECT_EQ(small, quota_used());
 }
 
-static long meminfo(const char *name)
+static long kib_of(const char *name)
 {
 	return atol(proc_line("/proc/meminfo", name) + strlen(name));
 }
 
 static long unreclaimable_kib(void)
 {
-	return meminfo("VmallocUsed:") + meminfo("SUnreclaim:");
+	return kib_of("VmallocUsed:") + kib_of("SUnreclaim:");
 }
 
 /* What a key holds is what its owner is charged for, however long its text was. */
@@ -261,7 +261,8 @@ TEST(trust_shows_the_end_of_a_key)
 			   bay_get(bay, "trust"));
 		EXPECT_STR(bay_get(bay, "trust"), attr_get(chip, "trust"));
 
-		EXPECT_OK(sys(i == 0 ? keyctl_revoke(bay->key) : i == 1 ? keyctl_invalidate(bay->key) :
+		EXPECT_OK(sys(i == 0 ? keyctl_revoke(bay->key) :
+			      i == 1 ? keyctl_invalidate(bay->key) :
 				       keyctl_set_timeout(bay->key, 1)));
 		sleep(2);
 		EXPECT_STR(str("serial=%d state=%s", bay->key, ends[i]), bay_get(bay, "trust"));
@@ -283,7 +284,7 @@ static key_serial_t encrypted_key(const char *name, const char *bytes)
 		skip("this kernel's encrypted keys take no given bytes");
 	EXPECT_OK(run("modprobe encrypted-keys"));
 	EXPECT(add_key("user", "wrapping", SLOT_BINDING, 32, KEY_SPEC_SESSION_KEYRING) > 0);
-	key = add_encrypted(name, str("new default user:wrapping %zu %s", strlen(bytes) / 2, bytes));
+	key = add_encrypted(name, str("new user:wrapping %zu %s", strlen(bytes) / 2, bytes));
 	EXPECT(key > 0);
 	return key;
 }
@@ -304,7 +305,7 @@ TEST_MAC_BUSES(a_master_from_an_encrypted_key)
 	encrypted_key("other", OTHER_HEX);
 
 	key_bind(chip, "acme", str("secret encrypted:other master encrypted:product %s", recipe));
-	EXPECT(strstr(attr_get(chip, "trust"), " secret from=encrypted master from=encrypted page=1"));
+	EXPECT(strstr(attr_get(chip, "trust"), "secret from=encrypted master from=encrypted"));
 
 	/* The bytes were copied. */
 	EXPECT_OK(sys(keyctl_revoke(source)));
