@@ -26,6 +26,16 @@ _deepcover_devices() {
 	_deepcover_offer -W "${names[*]}"
 }
 
+_deepcover_bays() {
+	_deepcover_offer -W "$(ls /sys/class/deepcover_bay 2>/dev/null)"
+}
+
+_deepcover_buses() {
+	_deepcover_offer -W "$(find /sys/bus/{w1,i2c}/devices/ -mindepth 1 \
+		\( -name 'w1_bus_*' -o -name 'i2c-*' \) -printf '%f ' 2>/dev/null)"
+	_deepcover_devices
+}
+
 # Not through "compgen -W", which would expand what a key's name holds.
 _deepcover_keys() {
 	local type name
@@ -33,7 +43,7 @@ _deepcover_keys() {
 	[[ -r /proc/keys ]] || return 0
 	while read -r _ _ _ _ _ _ _ type name; do
 		[[ $type != deepcover || $name != "${COMP_WORDS[COMP_CWORD]}"* ]] ||
-			COMPREPLY+=("$(printf %q "$name")")
+			COMPREPLY+=("$(printf %q "${name%: use=*}")")
 	done </proc/keys
 }
 
@@ -41,17 +51,21 @@ _deepcover_keys() {
 _deepcover_argument() {
 	case $1:$2 in
 	keygen:1) _deepcover_offer -W "authority master secret" ;;
-	keygen:2 | "key add:2" | provision:2 | secret:2 | verify:1 | attach:1) _deepcover_files ;;
+	keygen:2 | "key add:"[2-9] | "bay load:"* | provision:2 | secret:2 | verify:1 | attach:1) _deepcover_files ;;
 	"sim add:1") _deepcover_offer -W "ds28e39 max66242 max66240 max66300 max66020 iso15693 ds2401 ds2415" ;;
 	disable:1) _deepcover_devices id ;;
-	"key add:1") _deepcover_keys ;;
+	"key list:"* | "bay list:"* | "bay add:"*) ;;
+	"key "*:1 | "bay key:2") _deepcover_keys ;;
+	"key load:2") _deepcover_devices ;;
+	"bay "*:1) _deepcover_bays ;;
+	"bay wait:2") _deepcover_offer -W "empty checking genuine rejected unproved" ;;
 	"fob protect:1")
 		_deepcover_offer -W "page0 page1 page2 page3 bp1 bp2 bp3 bp4 adf-lock afi-lock u1-lock
 			s-lock"
 		;;
 	"fob protect:2") _deepcover_offer -W "write eprom" ;;
 	list:* | monitor:* | protect:2 | fob*) ;;
-	*:1) _deepcover_devices ;;
+	*:1) _deepcover_devices; _deepcover_bays ;;
 	protect:*)
 		_deepcover_offer -W "read write eprom auth counter read_low read_high write_low
 			write_high"
@@ -85,7 +99,9 @@ _deepcover() {
 	--key) _deepcover_keys; return ;;
 	--adapter) _deepcover_offer -W "$(ls /sys/class/nfc 2>/dev/null)"; return ;;
 	--half) _deepcover_offer -W "low high"; return ;;
-	--*-file | --log | --signer) _deepcover_files; return ;;
+	--bus) _deepcover_buses; return ;;
+	--use) _deepcover_offer -W "verify write all"; return ;;
+	--*-file | --ban | --exec | --log | --signer) _deepcover_files; return ;;
 	*) return ;;
 	esac
 

@@ -5,7 +5,6 @@
 #include <glob.h>
 #include <limits.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -32,7 +31,8 @@ void boot_lock(void)
 /* Once for each boot, or a new chip would undo a rotation, an expiry or a revocation */
 static int load_key(const char *name, bool *loaded)
 {
-	struct deepcover_key *key = NULL;
+	static const struct args no_options;
+	struct deepcover_key *key;
 	char path[PATH_MAX];
 	int ret;
 
@@ -40,32 +40,10 @@ static int load_key(const char *name, bool *loaded)
 	if (!*loaded)
 		return 0;
 	snprintf(path, sizeof(path), KEY_FILES "%s", name);
-	ret = lib_status(deepcover_key_from_file(&key, path, NULL, &lib_error) ?:
-			 deepcover_key_add(key, name, &lib_error));
+	ret = key_read(&no_options, path, false, &key) ?:
+	      lib_status(deepcover_key_add(key, name, &lib_error));
 	deepcover_key_free(key);
 	return ret;
-}
-
-/* A chip in a bay is a child of the bay's bus, and shows the bay's key unless it has its own. */
-static bool has_key_of_bay(const char *dir)
-{
-	char link[PATH_MAX], parent[PATH_MAX], key[ATTRIBUTE_SIZE], value[ATTRIBUTE_SIZE];
-	struct deepcover_bay **bays;
-	bool found = false;
-
-	snprintf(link, sizeof(link), "%s/device", dir);
-	if (dcl_read_attribute(dir, "key", key, sizeof(key)) || !*key || !realpath(link, parent) ||
-	    deepcover_bay_list(&bays, NULL))
-		return false;
-	for (size_t i = 0; !found && bays[i]; i++) {
-		dcl_read_attribute(bays[i]->dir, "bus", value, sizeof(value));
-		value[strcspn(value, " ")] = '\0';
-		found = !strcmp(value, basename(parent)) &&
-			!dcl_read_attribute(bays[i]->dir, "key", value, sizeof(value)) &&
-			!strcmp(value, key);
-	}
-	deepcover_bay_list_free(bays);
-	return found;
 }
 
 static int run_key_load(const struct args *args)
@@ -74,6 +52,7 @@ static int run_key_load(const struct args *args)
 	struct deepcover_entry entry = {};
 	char dir[sizeof(CLASS_DIR "/") + sizeof(entry.name)];
 	bool loaded, bind = args->arg[1];
+	struct binding binding;
 	json_object *result;
 	int32_t serial;
 	int ret, err;
@@ -85,7 +64,8 @@ static int run_key_load(const struct args *args)
 		return ret;
 
 	snprintf(dir, sizeof(dir), CLASS_DIR "/%s", entry.name);
-	bind = bind && !dcl_is_sealed(dir) && !has_key_of_bay(dir);
+	bind = bind && !dcl_is_sealed(dir) &&
+	       !(binding_read(&binding, dir) && binding_is_bays(&binding, dir));
 	err = bind ? dcl_write_attribute(dir, "key", name) : 0;
 	if (err == EACCES || err == ENOENT)
 		return fail(STATUS_FAILED, "cannot write to %s/key: %s", dir, strerror(err));
@@ -206,7 +186,7 @@ static int load_file(const struct args *args, const char *path, json_object *lis
 /* As editors and package managers leave them */
 static bool is_backup(const char *path)
 {
-	return !fnmatch("*@(~|#|.bak|.old|.orig|.save|.swp|.tmp|.dpkg-*|.ucf-*|.rpm*|.pac@(new|save))",
+	return !fnmatch("*@(~|#|.@(bak|old|orig|save|swp|tmp|dpkg-*|ucf-*|rpm*|pacnew|pacsave))",
 			path, FNM_EXTMATCH);
 }
 

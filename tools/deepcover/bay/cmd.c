@@ -196,7 +196,7 @@ static int run_seal(const struct args *args)
 		puts("The key cannot change, and its chips take no lock, secret or disable.");
 	}
 	if (!commit)
-		note("DRY RUN: nothing was changed. Add --commit to do this; only a reboot undoes it.");
+		note("DRY RUN: nothing was changed. Add --commit to seal it until a reboot.");
 	return 0;
 }
 

@@ -73,7 +73,8 @@ static bool check_verdict(struct check *check, const struct deepcover_device *de
 		      "no verdict, for want of a key for this chip");
 	else if (err == EKEYREJECTED)
 		found(check, FINDING_PROBLEM, "check that the chip was provisioned with this key",
-		      "the key finds the chip NOT genuine");
+		      "the key finds the chip NOT genuine%s",
+		      auth.verdict == DEEPCOVER_VERDICT_BANNED ? ": it is banned" : "");
 	else if (succeeded(check, dev, err, "get a verdict"))
 		found(check, FINDING_OK, NULL, "the key finds the chip genuine");
 	return !err;
@@ -160,6 +161,20 @@ static void check_reader(struct check *check, const struct deepcover_device *dev
 	}
 }
 
+/* A bay's key never installs a secret, and a public key has none to install. */
+static void check_bound_key(struct check *check, const struct deepcover_device *dev)
+{
+	struct binding binding;
+	char dir[PATH_MAX];
+
+	snprintf(dir, sizeof(dir), CLASS_DIR "/%s", dev->entry.name);
+	if (dev->info.features & DEEPCOVER_FEATURE_SECRET && binding_read(&binding, dir) &&
+	    strstr(binding.trust, " use=all ") && !binding_is_bays(&binding, dir))
+		found(check, FINDING_WARNING,
+		      "add the key again with --use verify, or --use write if pages have 'auth'",
+		      "the bound key has use=all, so whoever may write to the device can make genuine chips");
+}
+
 void check_chip(struct check *check, const struct deepcover_device *dev, int32_t key)
 {
 	char path[PATH_MAX], target[PATH_MAX];
@@ -170,6 +185,7 @@ void check_chip(struct check *check, const struct deepcover_device *dev, int32_t
 	snprintf(path, sizeof(path), CLASS_DIR "/%s/device", dev->entry.name);
 	if (realpath(path, target))
 		found(check, FINDING_OK, NULL, "at %s", target);
+	check_bound_key(check, dev);
 	if (!check_memory(check, dev))
 		return;
 

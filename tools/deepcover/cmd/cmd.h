@@ -40,6 +40,9 @@ extern const struct command cmd_disable;
 extern const struct command cmd_dump;
 extern const struct command cmd_info;
 extern const struct command cmd_key_add;
+extern const struct command cmd_key_list;
+extern const struct command cmd_key_remove;
+extern const struct command cmd_key_show;
 extern const struct command cmd_keygen;
 extern const struct command cmd_list;
 extern const struct command cmd_monitor;
@@ -50,6 +53,7 @@ extern const struct command cmd_read;
 extern const struct command cmd_scan;
 extern const struct command cmd_secret;
 extern const struct command cmd_setting;
+extern const struct command cmd_uses;
 extern const struct command cmd_verify;
 extern const struct command cmd_write;
 
@@ -58,8 +62,7 @@ extern const struct command cmd_write;
 /* From a handler: the event does not count towards --limit. */
 #define WATCH_IGNORED		(-1)
 
-/* Only a watch on both sees a chip that is seated again. */
-#define WATCH_ARRIVALS		(DEEPCOVER_WATCH_DEVICES | DEEPCOVER_WATCH_BAYS)
+#define WATCH_ARRIVALS		(DEEPCOVER_WATCH_DEVICES | DEEPCOVER_WATCH_RESEATS)
 
 bool event_is(const struct deepcover_event *event, const char *type);
 int watch_events(const struct args *args, uint32_t flags,

@@ -25,8 +25,9 @@ static int run_counter(const struct args *args, const struct deepcover_device *d
 const struct command cmd_counter = {
 	.name = "counter",
 	.usage = "DEVICE [--decrement-from VALUE]",
-	.summary = "Print the counter without proof, or take one off it",
+	.summary = "Print or decrement a DS28E39's counter without proof; see 'uses'",
 	.help = "  --decrement-from VALUE  take one off if it is VALUE now; a repeat is harmless\n"
+		"A fake can pretend to do either, so a product counts with 'deepcover uses'.\n"
 		"To enable it, write page 4: a value up to 131071 in the first 3 bytes, low byte\n"
 		"first, then 13 zero bytes and any 16. Then: deepcover protect DEVICE 4 counter\n",
 	.min_args = 1,

@@ -31,7 +31,8 @@ static int run_disable(const struct args *args, const struct deepcover_device *d
 			    dev->entry.name);
 
 	memcpy(request.id, dev->info.id, sizeof(request.id));
-	ret = device_require(dev, DEEPCOVER_FEATURE_DISABLE, "disable the chip");
+	ret = device_require(dev, DEEPCOVER_FEATURE_DISABLE, "disable the chip") ?:
+	      device_require_unsealed(dev, "disable the chip");
 	if (!ret && args->opt[OPT_SEQUENCE_FILE])
 		ret = load_sequence(args->opt[OPT_SEQUENCE_FILE], &request);
 	if (!ret && commit)

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdio.h>
+#include <string.h>
+#include <unistd.h>
 
 #include "cmd.h"
 
@@ -17,17 +19,38 @@ static const struct {
 	{ DEEPCOVER_FEATURE_DISABLE, "disable" },
 	{ DEEPCOVER_FEATURE_SECRET, "secret" },
 	{ DEEPCOVER_FEATURE_READER, "reader" },
+	{ DEEPCOVER_FEATURE_USES, "uses" },
 };
+
+/* A device keeps the key that it was given, whatever becomes of the name. */
+static bool check_name(const struct deepcover_device *dev, const struct binding *binding)
+{
+	int32_t serial;
+	int ret = dcl_keyring_find(binding->name, &serial, NULL);
+
+	if (!ret && serial != binding->serial)
+		note("warning: '%s' now belongs to another key; bind it again, or %s keeps the old",
+		     binding->name, dev->entry.name);
+	else if (ret == -ENOKEY && !geteuid() && *binding->name != '.' &&
+		 strstr(binding->trust, " state=valid"))
+		note("warning: key '%s' is in none of your keyrings, but %s still goes by it",
+		     binding->name, dev->entry.name);
+	return !ret && serial != binding->serial;
+}
 
 static void put_bound_key(json_object *result, const struct deepcover_device *dev)
 {
-	char dir[64], name[4097];
+	struct binding binding;
+	char dir[64];
+	bool bound;
 
 	snprintf(dir, sizeof(dir), CLASS_DIR "/%s", dev->entry.name);
-	if (!dcl_read_attribute(dir, "key", name, sizeof(name)) && *name)
-		put_string(result, "key", name);
-	else
-		put_null(result, "key");
+	bound = binding_read(&binding, dir);
+	put_optional(result, "key", binding.name);
+	put_optional(result, "trust", binding.trust);
+	if (bound && check_name(dev, &binding))
+		put_bool(result, "key_replaced", true);
+	put_bool(result, "sealed", dcl_device_is_sealed(dev));
 }
 
 static int run_info(const struct args *args, const struct deepcover_device *dev)

@@ -21,6 +21,7 @@ enum verdict { NO_KEY, GENUINE, NOT_GENUINE, OTHER_KIND, NO_VERDICT };
  * @next: in the monitor's list
  * @entry: the device
  * @verdict: the last that was printed
+ * @clause: the one that accepted the chip at the last challenge
  * @due: when to ask for another
  * @by_bay: that is because its bay has changed
  */
@@ -28,6 +29,7 @@ struct chip {
 	struct chip *next;
 	struct deepcover_entry entry;
 	enum verdict verdict;
+	uint32_t clause;
 	int64_t due;
 	bool by_bay;
 };
@@ -54,10 +56,11 @@ static bool lacks_key(const struct deepcover_entry *entry, bool is_new, bool jud
 }
 
 /* Leaves the cause of a failure in lib_error. */
-static enum verdict judge(const struct monitor *monitor, const struct chip *chip, bool is_new)
+static enum verdict judge(const struct monitor *monitor, struct chip *chip, bool is_new)
 {
 	const struct deepcover_entry *entry = &chip->entry;
 	struct deepcover_device *dev;
+	struct deepcover_proof *proof;
 	bool can_prove;
 	int ret;
 
@@ -66,7 +69,10 @@ static enum verdict judge(const struct monitor *monitor, const struct chip *chip
 	if (deepcover_open_entry(&dev, entry, 0, &lib_error))
 		return NO_VERDICT;
 	can_prove = deepcover_device_features(dev) & DEEPCOVER_FEATURE_AUTH;
-	ret = deepcover_authenticate(dev, monitor->key, DEEPCOVER_ANY_PAGE, NULL, NULL, &lib_error);
+	ret = deepcover_authenticate(dev, monitor->key, DEEPCOVER_ANY_PAGE, NULL, &proof,
+				     &lib_error);
+	chip->clause = ret ? 0 : deepcover_proof_clause(proof);
+	deepcover_proof_free(proof);
 	deepcover_close(dev);
 	if (!ret || ret == -EKEYREJECTED)
 		return ret ? NOT_GENUINE : GENUINE;
@@ -74,8 +80,7 @@ static enum verdict judge(const struct monitor *monitor, const struct chip *chip
 	return ret == -EMEDIUMTYPE || !can_prove ? OTHER_KIND : NO_VERDICT;
 }
 
-static void print_line(const struct monitor *monitor, const char *type,
-		       const struct deepcover_entry *entry, enum verdict verdict)
+static void print_line(const struct monitor *monitor, const char *type, const struct chip *chip)
 {
 	static const char *const words[] = {
 		[NO_KEY] = "",
@@ -84,6 +89,8 @@ static void print_line(const struct monitor *monitor, const char *type,
 		[OTHER_KIND] = " not for this key",
 		[NO_VERDICT] = " no verdict",
 	};
+	const struct deepcover_entry *entry = &chip->entry;
+	enum verdict verdict = chip->verdict;
 	json_object *line = device_json(entry);
 	const char *time = put_time(line);
 
@@ -92,6 +99,8 @@ static void print_line(const struct monitor *monitor, const char *type,
 		put_bool(line, "authentic", verdict == GENUINE);
 	else if (verdict != NO_KEY)
 		put_null(line, "authentic");
+	if (verdict == GENUINE)
+		put_number(line, "clause", chip->clause);
 	if (verdict == NOT_GENUINE)
 		put_string(line, "reason", lib_error.reason);
 	if (verdict == NO_VERDICT) {
@@ -131,7 +140,7 @@ static int recheck(struct monitor *monitor)
 			verdict = old;
 		settle(chip, verdict);
 		if (verdict != old) {
-			print_line(monitor, "changed", &chip->entry, verdict);
+			print_line(monitor, "changed", chip);
 			return 0;
 		}
 	}
@@ -168,14 +177,14 @@ static int on_event(void *context, const struct deepcover_event *event)
 	if (event_is(event, "removed")) {
 		*at = chip->next;
 		free(chip);
-		print_line(monitor, "removed", entry, NO_KEY);
+		print_line(monitor, "removed", &(struct chip){ .entry = *entry });
 		return 0;
 	}
 
 	*at = chip;
 	chip->entry = *entry;
 	settle(chip, judge(monitor, chip, event_is(event, "added")));
-	print_line(monitor, deepcover_event_type(event), entry, chip->verdict);
+	print_line(monitor, deepcover_event_type(event), chip);
 	return 0;
 }
 
@@ -183,7 +192,7 @@ static int run_monitor(const struct args *args)
 {
 	struct monitor monitor = { .args = args };
 	int ret = key_find(args->opt[OPT_KEY], &monitor.key) ?:
-		  watch_events(args, WATCH_ARRIVALS, on_event, &monitor);
+		  watch_events(args, WATCH_ARRIVALS | DEEPCOVER_WATCH_BAYS, on_event, &monitor);
 
 	for (struct chip *next; monitor.chips; monitor.chips = next) {
 		next = monitor.chips->next;

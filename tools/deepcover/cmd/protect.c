@@ -187,6 +187,8 @@ static int run_protect(const struct args *args, const struct deepcover_device *d
 
 	ret = device_require(dev, DEEPCOVER_FEATURE_PROTECT, "protect a page") ?:
 	      parse_request(args, dev, &plan) ?: check_state(args, dev, &plan);
+	if (!ret && (plan.needed || plan.unchecked))
+		ret = device_require_unsealed(dev, "protect the page");
 	if (!ret && (plan.needed || plan.unchecked) && args->opt[OPT_COMMIT])
 		ret = device_call(dev, DEEPCOVER_IOC_PROTECT, &plan.request, "protect the page");
 	if (ret)

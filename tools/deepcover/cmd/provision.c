@@ -174,7 +174,8 @@ static int on_event(void *context, const struct deepcover_event *event)
 	const struct deepcover_entry *entry = event ? deepcover_event_entry(event) : NULL;
 	struct station *station = context;
 
-	if (!entry || event_is(event, "removed") || strcmp(entry->type, station->manifest.type_name))
+	if (!entry || event_is(event, "removed") ||
+	    strcmp(entry->type, station->manifest.type_name))
 		return WATCH_IGNORED;
 	if (!event_is(event, "present"))
 		return provision(station, entry, NULL);
@@ -194,8 +195,9 @@ static int run_provision(const struct args *args)
 
 	if (args->count != (watch ? 1 : 2))
 		return fail(STATUS_USAGE, "give either DEVICE MANIFEST or --watch MANIFEST");
-	if (args->opt[OPT_LIMIT] && !watch)
-		return fail(STATUS_USAGE, "--limit goes with --watch");
+	if ((args->opt[OPT_LIMIT] || args->opt[OPT_TIMEOUT]) && !watch)
+		return fail(STATUS_USAGE, "%s goes with --watch",
+			    args->opt[OPT_LIMIT] ? "--limit" : "--timeout");
 
 	ret = manifest_load(&station.manifest, args->arg[args->count - 1],
 			    args->opt[OPT_PASSPHRASE_FILE]);
@@ -218,6 +220,7 @@ const struct command cmd_provision = {
 	.help = "  --commit                write, read back, prove, and lock last\n"
 		"  --watch                 take each chip of the manifest's type as it arrives\n"
 		"  --limit N               with --watch: stop after N chips\n"
+		"  --timeout SECONDS       with --watch: stop after this long\n"
 		"  --log FILE              append a line of JSON for each chip\n"
 		"  --passphrase-file FILE  for the authority's key, in place of a prompt\n"
 		"A second run does nothing, and an interrupted one resumes. A manifest is YAML:\n"
@@ -228,6 +231,7 @@ const struct command cmd_provision = {
 		"'man deepcover' has the other keys.\n",
 	.min_args = 1,
 	.max_args = 2,
-	.options = OPT(COMMIT) | OPT(WATCH) | OPT(LIMIT) | OPT(LOG) | OPT(PASSPHRASE_FILE),
+	.options = OPT(COMMIT) | OPT(WATCH) | OPT(LIMIT) | OPT(TIMEOUT) | OPT(LOG) |
+		   OPT(PASSPHRASE_FILE),
 	.run = run_provision,
 };

@@ -45,7 +45,7 @@ static int show_locks(const struct args *args, const struct deepcover_device *de
 
 static int load_temporary_key(const char *path, int32_t *serial)
 {
-	char payload[PAYLOAD_SIZE];
+	struct deepcover_key *key = NULL;
 	struct dcl_input in;
 	int ret;
 
@@ -61,9 +61,12 @@ static int load_temporary_key(const char *path, int32_t *serial)
 		return ret;
 
 	ret = lib_status(dcl_input_to_text(&in, &lib_error) ?:
-			 dcl_payload_parse(in.data, true, payload, &lib_error) ?:
-			 dcl_keyring_add_temporary(1, payload, serial, &lib_error));
-	explicit_bzero(payload, sizeof(payload));
+			 dcl_key_new(&key, &lib_error) ?:
+			 dcl_payload_parse(key, in.data, true, &lib_error) ?:
+			 dcl_key_finish(key, NULL, &lib_error)) ?:
+	      key_check_installs(key) ?:
+	      lib_status(dcl_keyring_add_temporary(1, key, serial, &lib_error));
+	deepcover_key_free(key);
 	dcl_input_free(&in);
 	return ret;
 }
@@ -82,6 +85,9 @@ static int install_failed(const struct deepcover_device *dev, int err)
 		break;
 	case ESTALE:
 		why = "the key's page does not hold its binding, or the chip was replaced";
+		break;
+	case EPERM:
+		why = "that needs a key of yours or root's with use=all; see 'deepcover key show'";
 		break;
 	case EMEDIUMTYPE:
 	case EINVAL:
@@ -148,7 +154,8 @@ static int install(const struct args *args, const struct deepcover_device *dev,
 		   struct deepcover_secret *request)
 {
 	bool locked, needed;
-	int ret = check_state(dev, request, &locked, &needed);
+	int ret = device_require_unsealed(dev, "take a secret") ?:
+		  check_state(dev, request, &locked, &needed);
 
 	if (ret)
 		return ret;

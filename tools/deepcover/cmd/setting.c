@@ -145,7 +145,8 @@ static int run_lock(const struct args *args, const struct deepcover_device *dev,
 	if (request->setting != DEEPCOVER_SETTING_AFI &&
 	    request->setting != DEEPCOVER_SETTING_DSFID)
 		return fail(STATUS_USAGE, "only afi and dsfid can be locked");
-	ret = commit ? set_and_lock(dev, request) : 0;
+	ret = device_require_unsealed(dev, "lock the setting") ?:
+	      (commit ? set_and_lock(dev, request) : 0);
 	if (ret)
 		return ret;
 

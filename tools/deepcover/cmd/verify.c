@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <string.h>
+
 #include "cmd.h"
 
 /* Fills @asked with what the options demand of the evidence. */
@@ -12,6 +14,8 @@ static int parse_demands(const struct args *args, struct deepcover_auth *asked)
 			    "give --challenge with the 32 bytes that you issued; without it a replay would pass");
 	if (!opt[OPT_KEY_FILE])
 		return fail(STATUS_USAGE, "give --key-file with the key to judge by");
+	if (opt[OPT_BAN] && !strcmp(opt[OPT_BAN], "-") && !strcmp(args->arg[0], "-"))
+		return fail(STATUS_USAGE, "only one of the files can be standard input");
 	if (opt[OPT_DATA] && !opt[OPT_PAGE])
 		return fail(STATUS_USAGE, "--data needs --page, to say which page holds it");
 
@@ -41,6 +45,7 @@ static void print_proof(const struct args *args, const struct deepcover_proof *p
 	put_number(result, "page", deepcover_proof_page(proof));
 	data = deepcover_proof_data(proof, &size);
 	put_hex(result, "data", data, size);
+	put_number(result, "clause", deepcover_proof_clause(proof));
 	print_result(args, result);
 }
 
@@ -65,7 +70,9 @@ static int judge(const struct args *args, const struct deepcover_auth *asked, st
 		json_object *result = new_object();
 
 		put_bool(result, "authentic", false);
-		put_string(result, "reason", dcl_reason_text(lib_error.reason));
+		/* Scripts rely on the sentences of the other reasons. */
+		put_string(result, "reason", strcmp(lib_error.reason, "banned") ?
+					     dcl_reason_text(lib_error.reason) : "banned");
 		print_result(args, result);
 	}
 	return lib_status(ret);
@@ -91,13 +98,13 @@ const struct command cmd_verify = {
 	.summary = "Judge the output of 'auth --json', with no chip and no module",
 	.help = "  --challenge HEX  the 32 bytes that you issued; never use them twice\n"
 		"  --key-file FILE  the key, in any form that 'key add' takes\n"
-		"  --constant HEX, --device-key  as for 'key add'\n"
+		"  --ban FILE, --constant HEX, --device-key  as for 'key add'\n"
 		"  --page N         the evidence must prove this page\n"
 		"  --data HEX       with --page: and these contents\n"
 		"It prints the ID, page and data that were proved.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.options = OPT(CHALLENGE) | OPT(KEY_FILE) | OPT(CONSTANT) | OPT(DEVICE_KEY) | OPT(PAGE) |
-		   OPT(DATA),
+		   OPT(DATA) | OPT(BAN),
 	.run = run_verify,
 };

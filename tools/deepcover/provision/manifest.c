@@ -19,8 +19,10 @@ static const struct chip {
 } chips[] = {
 	{ "ds28e39", DEEPCOVER_TYPE_DS28E39, DS28E39_EEPROM_PAGES, PROT_TAG,
 	  "version, type, certificate, write_authority, counter, pages" },
-	{ "max66242", DEEPCOVER_TYPE_MAX66242, 16, PROT_TAG, "version, type, secret, pages" },
-	{ "max66240", DEEPCOVER_TYPE_MAX66240, 16, PROT_TAG, "version, type, secret, pages" },
+	{ "max66242", DEEPCOVER_TYPE_MAX66242, 16, PROT_TAG,
+	  "version, type, secret, counter, pages" },
+	{ "max66240", DEEPCOVER_TYPE_MAX66240, 16, PROT_TAG,
+	  "version, type, secret, counter, pages" },
 	{ "max66300", DEEPCOVER_TYPE_MAX66300, 4, PROT_READER, "version, type, slots, pages" },
 };
 
@@ -211,6 +213,32 @@ static int parse_write_authority(struct parser *p, const yaml_node_t *map)
 	return ret;
 }
 
+/* A bit for each use. The kernel clears the highest first. */
+static int parse_eprom_counter(struct parser *p, const yaml_node_t *map)
+{
+	uint32_t number = DS28E39_COUNTER_PAGE, *value = &p->manifest->counter;
+	const yaml_node_t *start, *where;
+	struct manifest_page *page;
+
+	if (document_keys(&p->doc, map, "'counter'", "start, page, protect"))
+		return STATUS_USAGE;
+	where = document_find(&p->doc, map, "page");
+	start = document_require(&p->doc, map, "start");
+	if (!start || document_number(&p->doc, start, "start", MAX6624X_COUNTER_MAX, value) ||
+	    (where && document_number(&p->doc, where, "page", p->chip->pages - 1, &number)) ||
+	    claim(p, map, number, CONTENT_COUNTER) || parse_protect(p, map, number))
+		return STATUS_USAGE;
+
+	page = &p->manifest->pages[number];
+	if (page->protection & ~(DEEPCOVER_PROT_EPROM | DEEPCOVER_PROT_AUTH))
+		return fail(STATUS_USAGE, "a counter has 'eprom' already, and takes only 'auth'");
+	for (uint32_t bit = 0; bit < *value; bit++)
+		page->data[bit / 8] |= 1 << bit % 8;
+	page->protection |= DEEPCOVER_PROT_EPROM;
+	page->exact = true;
+	return 0;
+}
+
 static int parse_counter(struct parser *p, const yaml_node_t *map)
 {
 	struct manifest_page *page = &p->manifest->pages[DS28E39_COUNTER_PAGE];
@@ -218,6 +246,8 @@ static int parse_counter(struct parser *p, const yaml_node_t *map)
 	const yaml_node_t *start;
 	int ret;
 
+	if (p->chip->type != DEEPCOVER_TYPE_DS28E39)
+		return parse_eprom_counter(p, map);
 	if (document_keys(&p->doc, map, "'counter'", "start, hex, text, file"))
 		return STATUS_USAGE;
 	start = document_require(&p->doc, map, "start");

@@ -10,6 +10,7 @@
 #define MANIFEST_SECRETS	4
 
 #define DS28E39_COUNTER_MAX	0x1ffff
+#define MAX6624X_COUNTER_MAX	(8 * DEEPCOVER_PAGE_SIZE)
 #define DS28E39_COUNTER_SIZE	16	/* the first half of its page */
 
 enum content {

@@ -52,12 +52,12 @@ static int load_write_authority(struct loader *loader, struct manifest *manifest
 {
 	uint8_t point[DEEPCOVER_PUBLIC_KEY_SIZE];
 	struct dcl_input in;
-	bool found;
+	size_t found;
 	int ret = input_read(&in, resolve(loader, &manifest->write_authority));
 
 	if (ret)
 		return ret;
-	ret = lib_status(dcl_pubkey_decode(&in, point, &found, &lib_error));
+	ret = lib_status(dcl_pubkey_decode(&in, point, 1, &found, &lib_error));
 	if (!ret && !found)
 		ret = fail(STATUS_USAGE, "%s is not a public key in PEM or DER", in.name);
 	for (int i = 0; !ret && i < 2; i++)
@@ -73,13 +73,13 @@ static int load_secret(struct loader *loader, struct manifest_secret *secret, un
 	struct deepcover_key *key;
 	int ret = key_read(&no_options, resolve(loader, &secret->key), true, &key);
 
-	if (!ret && !dcl_payload_is(key->payload, "secret") && !dcl_payload_is(key->payload,
-									       "master"))
+	if (!ret && !dcl_payload_is(key->clauses->payload, "secret") &&
+	    !dcl_payload_is(key->clauses->payload, "master"))
 		ret = fail(STATUS_USAGE,
 			   "%s must hold a 'secret' or 'master' key; see 'deepcover keygen -h'",
 			   loader->path);
-	ret = ret ?: lib_status(dcl_keyring_add_temporary(slot + 1, key->payload, &secret->serial,
-							  &lib_error));
+	ret = ret ?: key_check_installs(key) ?:
+	      lib_status(dcl_keyring_add_temporary(slot + 1, key, &secret->serial, &lib_error));
 	deepcover_key_free(key);
 	return ret;
 }

@@ -7,6 +7,20 @@
 
 #include "plan.h"
 
+/* The kernel would refuse only when the pages have been written. */
+static int check_seal(struct plan *plan)
+{
+	bool forbidden = plan->count && plan->manifest->type == DEEPCOVER_TYPE_MAX66300;
+
+	for (size_t i = 0; i < plan->count; i++)
+		forbidden |= plan->steps[i].action != ACTION_WRITE &&
+			     plan->steps[i].action != ACTION_CERTIFY;
+	if (forbidden && dcl_device_is_sealed(plan->dev))
+		return plan_refuse(plan,
+				   "its bay is sealed, and allows no lock or secret until the next boot");
+	return 0;
+}
+
 /* The caller has set @plan's first three members, and calls plan_free() even if this fails. */
 int plan_make(struct plan *plan)
 {
@@ -31,6 +45,7 @@ int plan_make(struct plan *plan)
 	else
 		ret = plan_max6624x(plan);
 
+	ret = ret ?: check_seal(plan);
 	if (ret)
 		plan->count = 0;
 	else if (plan->count)

@@ -59,6 +59,24 @@ static int plan_secret(struct plan *plan, bool *installed)
 	return 0;
 }
 
+/* A counter that has been used since it was started is no reason to refuse. */
+static int plan_started_counter(struct plan *plan, uint32_t number)
+{
+	const uint8_t *goal = plan->manifest->pages[number].data, *now = plan->now[number].data;
+	uint32_t left = 0;
+
+	for (int i = 0; i < DEEPCOVER_PAGE_SIZE; i++) {
+		if (now[i] & ~goal[i])
+			return plan_refuse(plan,
+					   "page %u has the protection 'eprom', and bits that the manifest's counter lacks",
+					   number);
+		left += __builtin_popcount(now[i]);
+	}
+	if (left < plan->manifest->counter)
+		plan_warn(plan, "the counter is already down to %u", left);
+	return plan_page(plan, number, true);
+}
+
 int plan_max6624x(struct plan *plan)
 {
 	const struct manifest *manifest = plan->manifest;
@@ -74,6 +92,11 @@ int plan_max6624x(struct plan *plan)
 
 		if (!manifest->pages[i].content)
 			continue;
+		if (manifest->pages[i].content == CONTENT_COUNTER && plan->now[i].readable &&
+		    plan->now[i].protection & DEEPCOVER_PROT_EPROM) {
+			ret = plan_started_counter(plan, i);
+			continue;
+		}
 		if (!plan->now[i].readable && !manifest->secrets->serial)
 			return plan_refuse(plan,
 					   "page %u is read-protected, and only the secret could prove it",

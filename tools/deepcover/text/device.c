@@ -32,6 +32,16 @@ int device_require(const struct deepcover_device *dev, uint64_t feature, const c
 	return 0;
 }
 
+/* The kernel's EPERM could also be the key's doing, and a dry run would not meet it. */
+int device_require_unsealed(const struct deepcover_device *dev, const char *action)
+{
+	if (dcl_device_is_sealed(dev))
+		return fail(STATUS_FAILED,
+			    "%s: cannot %s: its bay is sealed, and allows no lock, secret or disable until the next boot",
+			    dev->entry.name, action);
+	return 0;
+}
+
 int device_parse_page(const struct deepcover_device *dev, const char *text, uint32_t *page)
 {
 	if (!dev->info.page_count)

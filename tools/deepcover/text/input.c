@@ -12,9 +12,9 @@
 int input_read(struct dcl_input *in, const char *path)
 {
 	if (!path || !strcmp(path, "-"))
-		return lib_status(dcl_input_from_fd(in, "standard input", STDIN_FILENO,
+		return lib_status(dcl_input_from_fd(in, "standard input", STDIN_FILENO, INPUT_MAX,
 						    &lib_error));
-	return lib_status(dcl_input_from_file(in, path, &lib_error));
+	return lib_status(dcl_input_from_file(in, path, INPUT_MAX, &lib_error));
 }
 
 int input_to_text(struct dcl_input *in)
@@ -55,7 +55,7 @@ int parse_timeout(const struct args *args, int *ms)
 		return 0;
 	seconds = strtod(text, &end);
 	if (end == text || *end || text[strspn(text, "0123456789.")] || seconds > TIMEOUT_MAX)
-		return fail(STATUS_USAGE, "--timeout takes from 0 to %d seconds, as in 2.5, not '%s'",
+		return fail(STATUS_USAGE, "--timeout takes 0 to %d seconds, as in 2.5, not '%s'",
 			    TIMEOUT_MAX, text);
 	*ms = seconds * 1000 + 0.5;
 	return 0;

@@ -25,6 +25,7 @@ enum option_id {
 	OPT_AFE,
 	OPT_AFI,
 	OPT_ANONYMOUS,
+	OPT_BAN,
 	OPT_BUS,
 	OPT_CHALLENGE,
 	OPT_COMMIT,
@@ -52,10 +53,13 @@ enum option_id {
 	OPT_SEQUENCE_FILE,
 	OPT_SIGNER,
 	OPT_SLOT,
+	OPT_SPEND_FROM,
 	OPT_TEST,
 	OPT_TIMEOUT,
 	OPT_TUNE,
 	OPT_UID,
+	OPT_USE,
+	OPT_USES,
 	OPT_WATCH,
 	OPT_COUNT
 };
@@ -129,6 +133,7 @@ int device_open(struct deepcover_device **dev, const char *name, bool writes);
 int device_call(const struct deepcover_device *dev, unsigned long request, void *arg,
 		const char *action);
 int device_require(const struct deepcover_device *dev, uint64_t feature, const char *action);
+int device_require_unsealed(const struct deepcover_device *dev, const char *action);
 int device_parse_page(const struct deepcover_device *dev, const char *text, uint32_t *page);
 bool device_is_max6624x(const struct deepcover_device *dev);
 json_object *device_json(const struct deepcover_entry *entry);
@@ -164,6 +169,18 @@ int check_protection(const struct deepcover_device *dev, uint32_t page, uint32_t
 
 /* key.c */
 
+/* The key that a device or a bay has, by its files in sysfs */
+struct binding {
+	char name[ATTRIBUTE_SIZE];
+	char trust[ATTRIBUTE_SIZE];
+	int32_t serial;
+};
+
+bool binding_read(struct binding *binding, const char *dir);
+bool binding_is_bays(const struct binding *binding, const char *dir);
+int key_check_installs(const struct deepcover_key *key);
+int key_read_files(const struct args *args, const char *const *paths, bool bare_secret,
+		   struct deepcover_key **key, const char **origins);
 int key_read(const struct args *args, const char *path, bool bare_secret,
 	     struct deepcover_key **key);
 int key_find(const char *name, struct deepcover_key **key);

@@ -7,9 +7,11 @@
 
 static enum dcl_reason why_not_genuine(const struct deepcover_auth *auth)
 {
-	if (auth->verdict == DEEPCOVER_VERDICT_BAD_CERTIFICATE)
-		return REASON_CERTIFICATE;
-	return auth->flags & DEEPCOVER_AUTH_DATA ? REASON_RESPONSE_OR_DATA : REASON_RESPONSE;
+	enum dcl_reason reason = dcl_reason_of(auth->verdict);
+
+	if (reason == REASON_RESPONSE && auth->flags & DEEPCOVER_AUTH_DATA)
+		return REASON_RESPONSE_OR_DATA;
+	return reason;
 }
 
 static int ask_verdict(const struct deepcover_device *dev, struct deepcover_auth *auth,
@@ -26,6 +28,10 @@ static int ask_verdict(const struct deepcover_device *dev, struct deepcover_auth
 		return dcl_fail(err, code,
 				"%s: no key to judge by; pass one, or bind one in %s/%s/key",
 				name, CLASS_DIR, name);
+	if (code == EPERM && auth->flags & DEEPCOVER_AUTH_ANONYMOUS)
+		return dcl_fail(err, code,
+				"%s: not permitted; a key with bans takes no anonymous proof that would fit another ID. Else check that the key is yours or root's",
+				name);
 	return dcl_fail_driver(err, code, "%s: cannot authenticate", name);
 }
 

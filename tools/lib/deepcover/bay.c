@@ -137,19 +137,9 @@ const char *deepcover_bay_name(const struct deepcover_bay *bay)
 int deepcover_bay_get_attribute(const struct deepcover_bay *bay, const char *name, char *value,
 				size_t size, struct deepcover_error *err)
 {
-	char text[ATTRIBUTE_SIZE];
-	int code;
+	int ret = dcl_copy_attribute(bay->dir, name, value, size, err);
 
-	if (!name || strchr(name, '/') || !size)
-		return dcl_refuse(err, "give the name of one of the bay's files, and room for it");
-	*value = '\0';
-	code = dcl_read_attribute(bay->dir, name, text, sizeof(text));
-	if (code)
-		return dcl_bay_failed(bay, name, code, err);
-	if (strlen(text) >= size)
-		return dcl_fail_input(err, ERANGE, "%s needs %zu bytes", name, strlen(text) + 1);
-	memcpy(value, text, strlen(text) + 1);
-	return 0;
+	return ret == -ENODEV ? dcl_bay_failed(bay, name, ENODEV, err) : ret;
 }
 
 /* @uevent has variables that each end with a NUL. Returns whether they are a bay's. */

@@ -179,7 +179,8 @@ static int change_failed(const struct deepcover_bay *bay, const char *file, int 
 			 struct deepcover_error *err)
 {
 	if (code == EPERM && dcl_is_sealed(bay->dir))
-		return dcl_fail(err, code, "bay %s is sealed, and stays as it is until the next boot",
+		return dcl_fail(err, code,
+				"bay %s is sealed, and stays as it is until the next boot",
 				bay->name);
 	return dcl_bay_failed(bay, file, code, err);
 }

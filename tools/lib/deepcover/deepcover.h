@@ -44,6 +44,7 @@ extern "C" {
 #define DEEPCOVER_FEATURE_DISABLE	(1U << 7)
 #define DEEPCOVER_FEATURE_SECRET	(1U << 8)
 #define DEEPCOVER_FEATURE_READER	(1U << 9)
+#define DEEPCOVER_FEATURE_USES		(1U << 10)
 
 #define DEEPCOVER_PROT_READ		(1U << 0)
 #define DEEPCOVER_PROT_WRITE		(1U << 1)
@@ -63,7 +64,8 @@ extern "C" {
  * deepcover_proof is the chip's answer to one challenge. A struct
  * deepcover_watch gives a struct deepcover_event for each arrival and removal.
  * A struct deepcover_bay is a connector that chips plug into, and a struct
- * deepcover_bay_status is what it knew at one moment. All of them are opaque.
+ * deepcover_bay_status is what it knew at one moment. A struct deepcover_key_info
+ * describes a key in the kernel. All of them are opaque.
  */
 struct deepcover_bay;
 struct deepcover_bay_status;
@@ -71,6 +73,7 @@ struct deepcover_device;
 struct deepcover_entry;
 struct deepcover_event;
 struct deepcover_key;
+struct deepcover_key_info;
 struct deepcover_proof;
 struct deepcover_watch;
 
@@ -81,9 +84,9 @@ struct deepcover_watch;
  * @code: the negative errno that the call returned
  * @flags: DEEPCOVER_ERROR_INPUT if the fault lies in an argument, a key's file or
  *	the evidence, and not in the chip or the system
- * @reason: why a chip is not genuine, or else empty: "bad_response" or
- *	"bad_certificate", and for evidence also "wrong_challenge", "wrong_page" or
- *	"wrong_data". Later versions may add words.
+ * @reason: why a chip is not genuine, or else empty: "bad_response",
+ *	"bad_certificate" or "banned", and for evidence also "wrong_challenge",
+ *	"wrong_page" or "wrong_data". Later versions may add words.
  * @message: one line that says what failed and what to check. It holds no secret
  *	and no control character, but may quote a name that is not valid UTF-8.
  *
@@ -169,7 +172,7 @@ const char *deepcover_entry_uid(const struct deepcover_entry *entry);
  * deepcover_open() - open a device
  * @dev: gets the device; close it with deepcover_close()
  * @name: any name that deepcover_find() takes
- * @flags: DEEPCOVER_OPEN_WRITE to allow deepcover_write(), or 0
+ * @flags: DEEPCOVER_OPEN_WRITE to allow deepcover_write() and deepcover_spend(), or 0
  * @err: gets the reason for a failure
  *
  * An open device stands for one chip. Once that has left, calls give -ENODEV.
@@ -258,6 +261,19 @@ uint32_t deepcover_device_page_count(const struct deepcover_device *dev);
  * Return: the size in bytes, at most DEEPCOVER_PAGE_SIZE.
  */
 uint32_t deepcover_device_page_size(const struct deepcover_device *dev);
+
+/**
+ * deepcover_device_get_attribute() - read one of a device's files in sysfs
+ * @dev: the device
+ * @name: "key" for the bound key's name, "trust" for what it stands for, or "sealed"
+ * @value: gets the text, without its newline
+ * @size: bytes in @value; 4096 are always enough
+ * @err: gets the reason for a failure
+ *
+ * Return: 0, -ERANGE if @value is too small, or another negative errno.
+ */
+int deepcover_device_get_attribute(const struct deepcover_device *dev, const char *name,
+				   char *value, size_t size, struct deepcover_error *err);
 
 /**
  * deepcover_read() - read memory, without proof
@@ -355,7 +371,7 @@ struct deepcover_key_opts {
 /**
  * deepcover_key_from_file() - read a key from a file
  * @key: gets the key; free it with deepcover_key_free()
- * @path: a P-256 public key or certificate in PEM or DER, or a payload in text
+ * @path: P-256 public keys or certificates in PEM, one in DER, or a payload in text
  * @opts: options, or NULL
  * @err: gets the reason for a failure
  *
@@ -382,6 +398,36 @@ int deepcover_key_from_data(struct deepcover_key **key, const void *data, size_t
 			    const struct deepcover_key_opts *opts, struct deepcover_error *err);
 
 /**
+ * struct deepcover_key_rules - the words that apply to a whole key
+ * @size: the size of this structure
+ * @use: "verify", "write" or "all"; or NULL. It cannot widen what a part says.
+ * @uses_page: the page that counts a MAX6624x's uses, as in "4"; or NULL
+ * @ban_file: the path of a list of IDs, as "deepcover key add --ban" takes it; or NULL
+ * @bans: the text of such a list, or NULL
+ */
+struct deepcover_key_rules {
+	size_t size;
+	const char *use;
+	const char *uses_page;
+	const char *ban_file;
+	const char *bans;
+};
+
+/**
+ * deepcover_key_combine() - make one key of several, and give it bans and a use
+ * @key: gets the key; free it with deepcover_key_free()
+ * @parts: keys from files or from memory, whose clauses it gets in this order
+ * @count: how many
+ * @rules: more for it to have, or NULL
+ * @err: gets the reason for a failure
+ *
+ * Return: 0, -E2BIG past 16 clauses or 50,000 bans, or another negative errno.
+ */
+int deepcover_key_combine(struct deepcover_key **key, const struct deepcover_key *const *parts,
+			  size_t count, const struct deepcover_key_rules *rules,
+			  struct deepcover_error *err);
+
+/**
  * deepcover_key_add() - put a key in the user keyring, or replace the one of that name
  * @key: a key from a file or from memory
  * @name: the name for deepcover_key_find(), and for a device's file "key" in sysfs
@@ -395,6 +441,67 @@ int deepcover_key_from_data(struct deepcover_key **key, const void *data, size_t
  */
 int deepcover_key_add(const struct deepcover_key *key, const char *name,
 		      struct deepcover_error *err);
+
+/**
+ * deepcover_key_remove() - revoke your keys of a name, and take them out of the keyring
+ * @name: the name
+ * @err: gets the reason for a failure
+ *
+ * Devices and bays that have such a key stop trusting it at once. If root does this,
+ * udev does not load the key's file again until the next boot.
+ *
+ * Return: 0, -ENOKEY if you have no such key, or another negative errno.
+ */
+int deepcover_key_remove(const char *name, struct deepcover_error *err);
+
+/**
+ * deepcover_key_list() - list your keys in the kernel, and those of root that you may see
+ * @infos: gets an array that ends with NULL; free it with deepcover_key_list_free()
+ * @err: gets the reason for a failure
+ *
+ * Return: 0 or a negative errno.
+ */
+int deepcover_key_list(struct deepcover_key_info ***infos, struct deepcover_error *err);
+
+/**
+ * deepcover_key_list_free() - free a list of keys
+ * @infos: from deepcover_key_list()
+ */
+void deepcover_key_list_free(struct deepcover_key_info **infos);
+
+/**
+ * deepcover_key_info_name() - get a key's name
+ * @info: the key
+ *
+ * Return: the name, which other keys may have too.
+ */
+const char *deepcover_key_info_name(const struct deepcover_key_info *info);
+
+/**
+ * deepcover_key_info_serial() - get a key's serial number
+ * @info: the key
+ *
+ * Return: the number, as in the file "trust" of a device or bay that has the key.
+ */
+int32_t deepcover_key_info_serial(const struct deepcover_key_info *info);
+
+/**
+ * deepcover_key_info_state() - get whether a key works
+ * @info: the key
+ *
+ * Return: "valid", "expired", "revoked" or "removed"; or "unlinked" for one of yours
+ * that its name no longer finds, but that still works wherever it is bound.
+ */
+const char *deepcover_key_info_state(const struct deepcover_key_info *info);
+
+/**
+ * deepcover_key_info_trust() - get what a key stands for
+ * @info: the key
+ *
+ * Return: the text of the file "trust" from "use=" on, which has nothing of a secret.
+ * It is empty for a key that has been revoked.
+ */
+const char *deepcover_key_info_trust(const struct deepcover_key_info *info);
 
 /**
  * deepcover_key_free() - wipe a key and free it
@@ -470,6 +577,36 @@ int deepcover_authenticate_pages(const struct deepcover_device *dev,
 				 struct deepcover_error *err);
 
 /**
+ * deepcover_get_uses() - have a chip prove how many uses it has left
+ * @dev: the device
+ * @key: the key to judge by, or NULL for the one that is bound to @dev
+ * @count: gets the count, or 0 if the call fails
+ * @err: gets the reason for a failure
+ *
+ * Return: as deepcover_authenticate(); -ENODATA if the chip or the key counts no uses.
+ */
+int deepcover_get_uses(const struct deepcover_device *dev, const struct deepcover_key *key,
+		       uint32_t *count, struct deepcover_error *err);
+
+/**
+ * deepcover_spend() - take one use off a chip, with proof
+ * @dev: a device that was opened with DEEPCOVER_OPEN_WRITE
+ * @key: the key to judge by, or NULL for the one that is bound to @dev
+ * @from: the count that the chip must have now
+ * @count: gets the count that it has proved, for -ESTALE too, or else 0; may be NULL
+ * @err: gets the reason for a failure
+ *
+ * Store @from before the call, and after a crash call again with it. -ESTALE with a
+ * @count of one less then means that the first call has paid.
+ *
+ * Return: 0 only if the chip proved @from, and then one less; -ESTALE if it has another
+ * count, -ENOSPC if that is 0, -ECOMM if the outcome is unknown, or as
+ * deepcover_get_uses().
+ */
+int deepcover_spend(const struct deepcover_device *dev, const struct deepcover_key *key,
+		    uint32_t from, uint32_t *count, struct deepcover_error *err);
+
+/**
  * deepcover_collect_evidence() - have a chip answer a challenge for someone else to judge
  * @dev: the device
  * @page: the page to prove, or DEEPCOVER_ANY_PAGE for the first that can be read
@@ -495,8 +632,8 @@ int deepcover_collect_evidence(const struct deepcover_device *dev, int page,
  * @err: gets the reason for a failure
  *
  * Return: 0 if the evidence is genuine, -EKEYREJECTED if it is not, -EINVAL if it is
- * malformed, -EMEDIUMTYPE if @key is not for that type of chip, or another negative
- * errno.
+ * malformed, -EMEDIUMTYPE if @key is not for that type of chip, -EPERM if @key has bans
+ * and the evidence does not prove its ID, or another negative errno.
  */
 int deepcover_verify(const void *evidence, size_t size, const struct deepcover_key *key, int page,
 		     const struct deepcover_proof_opts *opts, struct deepcover_proof **proof,
@@ -537,6 +674,14 @@ uint32_t deepcover_proof_page(const struct deepcover_proof *proof);
  * Return: the MANID.
  */
 uint32_t deepcover_proof_manufacturer_id(const struct deepcover_proof *proof);
+
+/**
+ * deepcover_proof_clause() - get which of the key's clauses accepted the chip
+ * @proof: the proof
+ *
+ * Return: its number, counted from 1; or 0 unless the verdict was "genuine".
+ */
+uint32_t deepcover_proof_clause(const struct deepcover_proof *proof);
 
 /**
  * deepcover_proof_evidence() - get a chip's answer in the form that a verifier takes
@@ -775,11 +920,14 @@ void deepcover_bay_status_free(struct deepcover_bay_status *status);
 
 #define DEEPCOVER_WATCH_DEVICES		(1U << 0)
 #define DEEPCOVER_WATCH_BAYS		(1U << 1)
+#define DEEPCOVER_WATCH_RESEATS		(1U << 2)
 
 /**
  * deepcover_watch_new() - start to watch devices come and go, or bays change
  * @watch: gets the watch; free it with deepcover_watch_free()
- * @flags: DEEPCOVER_WATCH_DEVICES, DEEPCOVER_WATCH_BAYS or both; 0 means devices
+ * @flags: DEEPCOVER_WATCH_DEVICES, DEEPCOVER_WATCH_BAYS or both; 0 means devices.
+ *	DEEPCOVER_WATCH_RESEATS also reports a device whose chip has arrived in its bay
+ *	once more, so quickly that it has kept that device.
  * @err: gets the reason for a failure
  *
  * The first events are one "present" for each device or bay that is there. If the
@@ -825,9 +973,8 @@ void deepcover_watch_free(struct deepcover_watch *watch);
  * deepcover_event_type() - get what happened
  * @event: the event
  *
- * Return: "present", "added" or "removed"; for a bay also "changed". A watch on both
- * devices and bays also gives "reseated" for a device whose chip has arrived in its
- * bay once more, so quickly that it has kept its device.
+ * Return: "present", "added" or "removed"; for a bay also "changed".
+ * With DEEPCOVER_WATCH_RESEATS, for a device also "reseated".
  */
 const char *deepcover_event_type(const struct deepcover_event *event);
 

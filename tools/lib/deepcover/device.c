@@ -121,6 +121,32 @@ uint32_t deepcover_device_page_size(const struct deepcover_device *dev)
 	return dev->info.page_size;
 }
 
+int deepcover_device_get_attribute(const struct deepcover_device *dev, const char *name,
+				   char *value, size_t size, struct deepcover_error *err)
+{
+	char dir[sizeof(CLASS_DIR "/") + sizeof(dev->entry.name)];
+	struct deepcover_info info;
+	int ret;
+
+	snprintf(dir, sizeof(dir), CLASS_DIR "/%s", dev->entry.name);
+	ret = dcl_copy_attribute(dir, name, value, size, err);
+
+	/* Once this chip has left, the directory may be another's. */
+	if (!ret && ioctl(dev->fd, DEEPCOVER_IOC_INFO, &info)) {
+		*value = '\0';
+		return dcl_fail_driver(err, errno, "%s", dev->entry.name);
+	}
+	return ret;
+}
+
+bool dcl_device_is_sealed(const struct deepcover_device *dev)
+{
+	char value[4];
+
+	return !deepcover_device_get_attribute(dev, "sealed", value, sizeof(value), NULL) &&
+	       *value == '1';
+}
+
 /* The driver's fields are narrower, and a range that wrapped would be another range. */
 static int set_range(const struct deepcover_device *dev, struct deepcover_io *io, size_t offset,
 		     const void *data, size_t size, struct deepcover_error *err)
@@ -164,6 +190,11 @@ static int write_range(const struct deepcover_device *dev, const struct deepcove
 
 	if (ret == EBADF)
 		return dcl_fail_input(err, ret, "%s was not opened for writing", name);
+	if (ret == EPERM && dev->info.features & DEEPCOVER_FEATURE_READER &&
+	    dcl_device_is_sealed(dev))
+		return dcl_fail(err, ret,
+				"%s serves a sealed bay, so its pages stay as they are until the next boot",
+				name);
 	if (ret)
 		return dcl_fail_driver(err, ret,
 				       "%s: cannot write page %u (%u of %u bytes are known to be written)",

@@ -17,7 +17,7 @@ static const char *const advice[] = {
 	[ENOTTY] = "the driver does not know this call; check that it is as new as the tool",
 	[EBADF] = "the device is not open for writing; please report this bug",
 	[EPERM] =
-		"not permitted; check that you own the key and that no other user may change it, or have CAP_SYS_RAWIO to disable",
+		"not permitted; the key's use= may forbid this (see 'deepcover key show'), and a bay's key never locks or installs. Else check that you own the key and that no other user may change it, or have CAP_SYS_RAWIO to disable",
 	[EOPNOTSUPP] =
 		"this chip or kernel cannot do that; see 'deepcover info'. A verdict on a DS28E39 needs CONFIG_CRYPTO_ECDSA, or from Linux 5.16 CONFIG_CRYPTO_ECDH",
 	[ENOKEY] =
@@ -25,7 +25,8 @@ static const char *const advice[] = {
 	[EKEYREVOKED] = "the key has been revoked; add a new one with 'deepcover key add'",
 	[EKEYEXPIRED] = "the key has expired; add it again with 'deepcover key add'",
 	[EMEDIUMTYPE] = "the key is of the wrong kind for this chip; see 'deepcover key add -h'",
-	[EKEYREJECTED] = "the chip's proof is wrong, or it refused ours; check the key",
+	[EKEYREJECTED] = "the chip's proof is wrong, it refused ours, or it is banned; check the key",
+	[ENOTUNIQ] = "the key has several clauses for this chip; give one with a single secret",
 	[ESTALE] =
 		"the ID, contents or counter is not what was expected, so nothing was changed; see 'deepcover dump'",
 	[EACCES] =
@@ -64,6 +65,7 @@ static const struct {
 		"bad_response", "its response is wrong, or the page does not hold that data" },
 	[REASON_CERTIFICATE] = {
 		"bad_certificate", "it has no certificate from this key's authority" },
+	[REASON_BANNED] = { "banned", "the key has banned its ID" },
 	[REASON_CHALLENGE] = { "wrong_challenge", "it answers another challenge" },
 	[REASON_PAGE] = { "wrong_page", "it proves another page" },
 	[REASON_DATA] = { "wrong_data", "it proves other data" },
@@ -155,6 +157,19 @@ int dcl_reject(struct deepcover_error *err, const char *subject, enum dcl_reason
 	if (err)
 		snprintf(err->reason, sizeof(err->reason), "%s", reasons[reason].word);
 	return -EKEYREJECTED;
+}
+
+/* @verdict is the kernel's, on a chip that is not genuine. */
+enum dcl_reason dcl_reason_of(uint32_t verdict)
+{
+	if (verdict == DEEPCOVER_VERDICT_BANNED)
+		return REASON_BANNED;
+	return verdict == DEEPCOVER_VERDICT_BAD_CERTIFICATE ? REASON_CERTIFICATE : REASON_RESPONSE;
+}
+
+const char *dcl_reason_word(enum dcl_reason reason)
+{
+	return reasons[reason].word;
 }
 
 /* The sentence for a word in &deepcover_error.reason */

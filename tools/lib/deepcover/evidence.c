@@ -35,6 +35,11 @@ void dcl_evidence_format(char *json, const struct deepcover_device *dev,
 		json = put_hex(json, "public_key", auth->public_key, sizeof(auth->public_key));
 	if (memcmp(auth->certificate, no_certificate, sizeof(no_certificate)))
 		json = put_hex(json, "certificate", auth->certificate, sizeof(auth->certificate));
+	if (genuine)
+		json += sprintf(json, ",\"clause\":%u", auth->clause);
+	else if (!(auth->flags & DEEPCOVER_AUTH_NO_KEY))
+		json += sprintf(json, ",\"reason\":\"%s\"",
+				dcl_reason_word(dcl_reason_of(auth->verdict)));
 	stpcpy(json, "}");
 }
 

@@ -14,47 +14,49 @@
 
 #include "internal.h"
 
-#define INPUT_MAX	(1024 * 1024)
 #define UTF8_BOM	"\xef\xbb\xbf"
 #define HEX_DIGITS	"0123456789abcdefABCDEF"
 
-static int refuse_large(const char *name, struct deepcover_error *err)
+static int refuse_large(const char *name, size_t max, struct deepcover_error *err)
 {
-	return dcl_refuse(err, "%s is over 1 MiB; check that it is the right file", name);
+	return dcl_refuse(err, "%s is over %zu MiB; check that it is the right file", name,
+			  max >> 20);
 }
 
 /* After this and the next two, call dcl_input_free(). That does no harm if they failed. */
-int dcl_input_from_fd(struct dcl_input *in, const char *name, int fd, struct deepcover_error *err)
+int dcl_input_from_fd(struct dcl_input *in, const char *name, int fd, size_t max,
+		      struct deepcover_error *err)
 {
 	ssize_t got;
 	int ret = 0;
 
 	/* Not stdio, and never resized: either would leave copies behind. */
-	*in = (struct dcl_input){ .name = name, .data = calloc(1, INPUT_MAX + 1) };
+	*in = (struct dcl_input){ .name = name, .data = calloc(1, max + 1) };
 	if (!in->data)
 		return dcl_no_memory(err);
 	do {
-		got = read(fd, in->data + in->size, INPUT_MAX + 1 - in->size);
+		got = read(fd, in->data + in->size, max + 1 - in->size);
 		in->size += got > 0 ? got : 0;
 	} while (got > 0 || (got < 0 && errno == EINTR));
 
 	if (got < 0)
 		ret = dcl_fail_input(err, errno, "cannot read %s: %s", name, strerror(errno));
-	else if (in->size > INPUT_MAX)
-		ret = refuse_large(name, err);
+	else if (in->size > max)
+		ret = refuse_large(name, max, err);
 	if (ret)
 		dcl_input_free(in);
 	return ret;
 }
 
-int dcl_input_from_file(struct dcl_input *in, const char *path, struct deepcover_error *err)
+int dcl_input_from_file(struct dcl_input *in, const char *path, size_t max,
+			struct deepcover_error *err)
 {
 	int fd = open(path, O_RDONLY | O_NOCTTY | O_CLOEXEC), ret;
 
 	*in = (struct dcl_input){ .name = path };
 	if (fd < 0)
 		return dcl_fail_input(err, errno, "cannot open %s: %s", path, strerror(errno));
-	ret = dcl_input_from_fd(in, path, fd, err);
+	ret = dcl_input_from_fd(in, path, fd, max, err);
 	close(fd);
 	return ret;
 }
@@ -66,7 +68,7 @@ int dcl_input_from_data(struct dcl_input *in, const char *name, const void *data
 	if (!data && size)
 		return dcl_refuse(err, "%s is NULL", name);
 	if (size > INPUT_MAX)
-		return refuse_large(name, err);
+		return refuse_large(name, INPUT_MAX, err);
 	in->data = calloc(1, size + 1);
 	if (!in->data)
 		return dcl_no_memory(err);
@@ -247,7 +249,28 @@ int dcl_read_attribute(const char *dir, const char *name, char *value, size_t si
 	return 0;
 }
 
-/* The same for a write. The newline lets an empty value reach the kernel. */
+/* For a program's own buffer, which must not get less than the whole */
+int dcl_copy_attribute(const char *dir, const char *name, char *value, size_t size,
+		       struct deepcover_error *err)
+{
+	char text[ATTRIBUTE_SIZE];
+	int code;
+
+	if (!name || strchr(name, '/') || !size)
+		return dcl_refuse(err, "give the name of one of the files in %s, and room for it",
+				  dir);
+	*value = '\0';
+	code = dcl_read_attribute(dir, name, text, sizeof(text));
+	if (code)
+		return dcl_fail(err, access(dir, F_OK) ? ENODEV : code, "cannot read %s/%s: %s",
+				dir, name, strerror(code));
+	if (strlen(text) >= size)
+		return dcl_fail_input(err, ERANGE, "%s needs %zu bytes", name, strlen(text) + 1);
+	memcpy(value, text, strlen(text) + 1);
+	return 0;
+}
+
+/* The same as dcl_read_attribute() for a write. The newline lets an empty value through. */
 int dcl_write_attribute(const char *dir, const char *name, const char *value)
 {
 	char path[PATH_MAX], *line;
@@ -256,7 +279,7 @@ int dcl_write_attribute(const char *dir, const char *name, const char *value)
 	snprintf(path, sizeof(path), "%s/%s", dir, name);
 	length = asprintf(&line, "%s\n", value);
 	if (length < 0)
-		return ENOMEM;
+		return errno;
 	errno = EINVAL;
 	fd = open(path, O_WRONLY | O_CLOEXEC);
 	code = fd >= 0 && write(fd, line, length) == length ? 0 : errno;

@@ -37,6 +37,7 @@ enum dcl_reason {
 	REASON_RESPONSE,
 	REASON_RESPONSE_OR_DATA,
 	REASON_CERTIFICATE,
+	REASON_BANNED,
 	REASON_CHALLENGE,
 	REASON_PAGE,
 	REASON_DATA,
@@ -48,6 +49,8 @@ int dcl_fail_driver(struct deepcover_error *err, int code, const char *format, .
 #define dcl_refuse(err, ...)	dcl_fail_input(err, EINVAL, __VA_ARGS__)
 int dcl_no_memory(struct deepcover_error *err);
 int dcl_reject(struct deepcover_error *err, const char *subject, enum dcl_reason reason);
+enum dcl_reason dcl_reason_of(uint32_t verdict);
+const char *dcl_reason_word(enum dcl_reason reason);
 const char *dcl_reason_text(const char *word);
 const char *dcl_driver_advice(int code);
 bool dcl_driver_blames_input(int code);
@@ -58,6 +61,9 @@ int dcl_copy_opts(void *opts, size_t size, const void *given, struct deepcover_e
 
 /* input.c */
 
+#define INPUT_MAX		(1024 * 1024)
+#define BAN_FILE_MAX		(16 * INPUT_MAX)
+
 /* @data has a NUL after its @size bytes. */
 struct dcl_input {
 	const char *name;
@@ -65,8 +71,10 @@ struct dcl_input {
 	size_t size;
 };
 
-int dcl_input_from_fd(struct dcl_input *in, const char *name, int fd, struct deepcover_error *err);
-int dcl_input_from_file(struct dcl_input *in, const char *path, struct deepcover_error *err);
+int dcl_input_from_fd(struct dcl_input *in, const char *name, int fd, size_t max,
+		      struct deepcover_error *err);
+int dcl_input_from_file(struct dcl_input *in, const char *path, size_t max,
+			struct deepcover_error *err);
 int dcl_input_from_data(struct dcl_input *in, const char *name, const void *data, size_t size,
 			struct deepcover_error *err);
 int dcl_input_to_text(struct dcl_input *in, struct deepcover_error *err);
@@ -77,6 +85,8 @@ int dcl_parse_number(const char *what, const char *text, uint32_t min, uint32_t 
 		     uint32_t *value, struct deepcover_error *err);
 char *dcl_format_hex(char *text, const uint8_t *bytes, size_t size);
 int dcl_read_attribute(const char *dir, const char *name, char *value, size_t size);
+int dcl_copy_attribute(const char *dir, const char *name, char *value, size_t size,
+		       struct deepcover_error *err);
 int dcl_write_attribute(const char *dir, const char *name, const char *value);
 void dcl_get_variable(const char *uevent, size_t size, const char *name, char *value, size_t room);
 bool dcl_is_numbered(const char *name, const char *prefix);
@@ -108,16 +118,54 @@ bool dcl_pubkey_is_der(const struct dcl_input *in);
 BIO *dcl_pubkey_open_pem(const char *text);
 int dcl_pubkey_point(const char *name, const EVP_PKEY *key, uint8_t *point,
 		     struct deepcover_error *err);
-int dcl_pubkey_decode(struct dcl_input *in, uint8_t *point, bool *found,
+int dcl_pubkey_decode(struct dcl_input *in, uint8_t *points, size_t room, size_t *count,
 		      struct deepcover_error *err);
 
-/* payload.c */
+/* ban.c */
+
+/**
+ * struct dcl_bans - the IDs that are never genuine
+ * @ids: sorted once the list is finished
+ * @count: how many there are
+ * @room: how many fit
+ * @odd: how many can be no chip's
+ * @from_uids: how many were worked out from a UID
+ */
+struct dcl_bans {
+	uint8_t (*ids)[DEEPCOVER_ID_SIZE];
+	size_t count;
+	size_t room;
+	size_t odd;
+	size_t from_uids;
+};
+
+int dcl_ban_parse(struct dcl_bans *bans, char *text, const char *name, struct deepcover_error *err);
+int dcl_ban_read(struct dcl_bans *bans, struct dcl_input *in, struct deepcover_error *err);
+int dcl_ban_finish(struct dcl_bans *bans, struct deepcover_error *err);
+bool dcl_ban_has(const struct dcl_bans *bans, const uint8_t *id);
+
+/* payload.c. A "payload" that is passed as a string is one clause, in the kernel's form. */
 
 #define PAYLOAD_SIZE		512
 
+/* Each includes those before it. */
+enum dcl_use { USE_UNSAID, USE_VERIFY, USE_WRITE, USE_ALL };
+
+extern const char *const dcl_use_names[];
+
 int dcl_parse_certificate_pages(const char *what, const char *text, uint32_t *pages,
 				struct deepcover_error *err);
-int dcl_payload_parse(char *text, bool bare_secret, char *payload, struct deepcover_error *err);
+int dcl_payload_add_clause(struct deepcover_key *key, char *text, struct deepcover_error *err);
+int dcl_payload_set_use(struct deepcover_key *key, const char *value, bool narrow,
+			struct deepcover_error *err);
+int dcl_payload_set_uses(struct deepcover_key *key, const char *value, struct deepcover_error *err);
+int dcl_payload_parse(struct deepcover_key *key, char *text, bool bare_secret,
+		      struct deepcover_error *err);
+char *dcl_payload_find(char *text);
+int dcl_payload_check_whole(const struct deepcover_key *key, struct deepcover_error *err);
+char *dcl_payload_format(const struct deepcover_key *key);
+void dcl_payload_free(char *text);
+bool dcl_payload_has_source(const char *payload);
 bool dcl_payload_is(const char *payload, const char *kind);
 const char *dcl_payload_value(const char *payload, const char *label);
 bool dcl_payload_hex(const char *payload, const char *label, uint8_t *bytes, size_t size);
@@ -130,6 +178,7 @@ bool dcl_max6624x_response_valid(const struct deepcover_auth *auth, const char *
 
 #define KEY_FILES		"/etc/deepcover/keys/"
 #define RUN_DIR			"/run/deepcover/"
+#define TEMPORARY_KEY		"(temporary "
 
 /* A key that has been added, and what went less than well without stopping that */
 struct dcl_added {
@@ -138,33 +187,64 @@ struct dcl_added {
 	struct deepcover_error notes[3];
 };
 
-int dcl_keyring_add(const char *name, const char *payload, struct dcl_added *added,
+long dcl_keyring_possess(void);
+int dcl_keyring_check_name(const char *name, struct deepcover_error *err);
+void dcl_keyring_mark(const char *name, struct dcl_added *added);
+int dcl_keyring_remove(const char *name, int32_t serial, struct deepcover_error *err);
+int dcl_keyring_add(const char *name, const struct deepcover_key *key, struct dcl_added *added,
 		    struct deepcover_error *err);
 bool dcl_keyring_awaits_file(const char *name);
-int dcl_keyring_add_temporary(unsigned int number, const char *payload, int32_t *serial,
-			      struct deepcover_error *err);
+int dcl_keyring_add_temporary(unsigned int number, const struct deepcover_key *key,
+			      int32_t *serial, struct deepcover_error *err);
 void dcl_keyring_drop(int32_t serial);
 int dcl_keyring_find(const char *name, int32_t *serial, struct deepcover_error *err);
 
 /* key.c */
 
-/**
- * struct deepcover_key - a key in the kernel's keyrings, or one that we hold
- * @name: the name of the first kind; else NULL
- * @payload: the second kind, in the kernel's form; else empty
- * @p256: the public key in @payload, if it has one
- */
-struct deepcover_key {
-	char *name;
+/* @p256 is the public key in @payload, if it has one. */
+struct dcl_clause {
 	char payload[PAYLOAD_SIZE];
 	struct dcl_p256 p256;
 };
 
-int dcl_key_from_input(struct deepcover_key **key, struct dcl_input *in,
+/**
+ * struct deepcover_key - a key in the kernel's keyrings, or one that we hold
+ * @name: the name of the first kind; else NULL. The rest is for the second kind.
+ * @clauses: a chip that any of them accepts is genuine
+ * @count: how many there are
+ * @use: what it may do
+ * @uses_page: the page that counts a MAX6624x's uses, or -1
+ * @bans: the IDs that are never genuine
+ */
+struct deepcover_key {
+	char *name;
+	struct dcl_clause clauses[DEEPCOVER_KEY_CLAUSES_MAX];
+	size_t count;
+	enum dcl_use use;
+	int uses_page;
+	struct dcl_bans bans;
+};
+
+/* A key is made in three steps. After any of them has failed, it is good only for freeing. */
+int dcl_key_new(struct deepcover_key **key, struct deepcover_error *err);
+int dcl_key_take_input(struct deepcover_key *key, struct dcl_input *in,
 		       const struct deepcover_key_opts *given, struct deepcover_error *err);
+int dcl_key_finish(struct deepcover_key *key, const struct deepcover_key_rules *given,
+		   struct deepcover_error *err);
+
 int dcl_key_require_payload(const struct deepcover_key *key, struct deepcover_error *err);
 int dcl_key_lend(const struct deepcover_key *key, int32_t *serial, struct deepcover_error *err);
 void dcl_key_take_back(const struct deepcover_key *key, int32_t serial);
+
+/* key_info.c */
+
+struct deepcover_key_info {
+	char *name;
+	char *trust;
+	const char *state;
+	int32_t serial;
+	uint32_t owner;
+};
 
 /* entry.c */
 
@@ -240,6 +320,8 @@ struct deepcover_device {
 	int fd;
 };
 
+bool dcl_device_is_sealed(const struct deepcover_device *dev);
+
 /* json.c */
 
 enum dcl_json_type {
@@ -301,6 +383,7 @@ int dcl_evidence_parse(struct dcl_evidence *evidence, struct dcl_input *in,
  * struct deepcover_proof - a chip's answer
  * @page: the page that it is about
  * @manufacturer_id: the MANID that it is about
+ * @clause: the one that accepted the chip, counted from 1; or 0
  * @size: bytes in @data; 0 unless they were proved
  * @data: the page
  * @id: the ID; empty unless it was proved
@@ -309,6 +392,7 @@ int dcl_evidence_parse(struct dcl_evidence *evidence, struct dcl_input *in,
 struct deepcover_proof {
 	uint32_t page;
 	uint32_t manufacturer_id;
+	uint32_t clause;
 	size_t size;
 	uint8_t data[DEEPCOVER_PAGE_SIZE];
 	char id[HEX_SIZE(DEEPCOVER_ID_SIZE)];

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* The key object: a name in the kernel's keyrings, or a payload from a file */
+/* The key object: a name in the kernel's keyrings, or a payload from files */
 #include <openssl/evp.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -26,8 +26,8 @@ int deepcover_key_find(struct deepcover_key **key, const char *name, struct deep
 	return dcl_no_memory(err);
 }
 
-static int payload_from_point(const uint8_t *point, const struct deepcover_key_opts *opts,
-			      char *payload, struct deepcover_error *err)
+static int add_point(struct deepcover_key *key, const uint8_t *point,
+		     const struct deepcover_key_opts *opts, struct deepcover_error *err)
 {
 	const char *kind = opts->flags & DEEPCOVER_KEY_DEVICE ? "device" : "authority";
 	char hex[HEX_SIZE(DEEPCOVER_PUBLIC_KEY_SIZE)], *text;
@@ -38,59 +38,93 @@ static int payload_from_point(const uint8_t *point, const struct deepcover_key_o
 		     opts->pages ? " pages=" : "", opts->pages ?: "",
 		     opts->constant ? " constant=" : "", opts->constant ?: "") < 0)
 		return dcl_no_memory(err);
-	ret = dcl_payload_parse(text, false, payload, err);
+	ret = dcl_payload_add_clause(key, text, err);
 	free(text);
 	return ret;
 }
 
-/* Gives -ENOEXEC if @opts describe a public key, and @in is a payload. */
-static int read_payload(struct dcl_input *in, const struct deepcover_key_opts *opts, char *payload,
-			struct deepcover_error *err)
+int dcl_key_new(struct deepcover_key **key, struct deepcover_error *err)
 {
-	bool for_authority = opts->pages || opts->constant, is_public_key;
-	bool for_device = opts->flags & DEEPCOVER_KEY_DEVICE;
-	uint8_t point[DEEPCOVER_PUBLIC_KEY_SIZE];
-	int ret;
-
-	if (for_authority && for_device)
-		return dcl_refuse(err,
-				  "the pages and the constant describe a certificate, and a chip's own key needs none");
-	ret = dcl_pubkey_decode(in, point, &is_public_key, err);
-	if (ret)
-		return ret;
-	if (is_public_key)
-		return payload_from_point(point, opts, payload, err);
-	if (for_authority || for_device)
-		return dcl_fail_input(err, ENOEXEC,
-				      "%s is not PEM or DER, so it takes no options for a public key; a payload has its own words for them",
-				      in->name);
-	return dcl_payload_parse(in->data, opts->flags & DEEPCOVER_KEY_BARE_SECRET, payload, err);
-}
-
-static int prepare(struct deepcover_key *key, struct deepcover_error *err)
-{
-	uint8_t point[DEEPCOVER_PUBLIC_KEY_SIZE];
-	int ret = 0;
-
-	if (dcl_payload_hex(key->payload, "authority ", point, sizeof(point)) ||
-	    dcl_payload_hex(key->payload, "device ", point, sizeof(point)))
-		ret = dcl_p256_prepare(&key->p256, point, err);
-	return ret == -EKEYREJECTED ? dcl_fail_driver(err, EDOM, "the key") : ret;
-}
-
-/* Cuts @in to pieces. */
-int dcl_key_from_input(struct deepcover_key **key, struct dcl_input *in,
-		       const struct deepcover_key_opts *given, struct deepcover_error *err)
-{
-	struct deepcover_key_opts opts;
-	int ret;
-
 	*key = calloc(1, sizeof(**key));
 	if (!*key)
 		return dcl_no_memory(err);
+	(*key)->uses_page = -1;
+	return 0;
+}
+
+/* Cuts @in to pieces. Gives -ENOEXEC if the options describe a public key, and @in has none. */
+int dcl_key_take_input(struct deepcover_key *key, struct dcl_input *in,
+		       const struct deepcover_key_opts *given, struct deepcover_error *err)
+{
+	uint8_t points[DEEPCOVER_KEY_CLAUSES_MAX][DEEPCOVER_PUBLIC_KEY_SIZE];
+	struct deepcover_key_opts opts;
+	bool for_authority, for_device;
+	size_t count;
+	char *rules;
+	int ret;
+
 	ret = dcl_copy_opts(&opts, sizeof(opts), given, err) ?:
-	      dcl_check_flags(opts.flags, DEEPCOVER_KEY_DEVICE | DEEPCOVER_KEY_BARE_SECRET, err) ?:
-	      read_payload(in, &opts, (*key)->payload, err) ?: prepare(*key, err);
+	      dcl_check_flags(opts.flags, DEEPCOVER_KEY_DEVICE | DEEPCOVER_KEY_BARE_SECRET, err);
+	for_authority = opts.pages || opts.constant;
+	for_device = opts.flags & DEEPCOVER_KEY_DEVICE;
+	if (!ret && for_authority && for_device)
+		ret = dcl_refuse(err,
+				 "the pages and the constant describe a certificate, and a chip's own key needs none");
+	ret = ret ?: dcl_pubkey_decode(in, (uint8_t *)points, ARRAY_SIZE(points), &count, err);
+	if (ret)
+		return ret;
+
+	if (!count && (for_authority || for_device))
+		return dcl_fail_input(err, ENOEXEC,
+				      "%s is not PEM or DER, so it takes no options for a public key; a payload has its own words for them",
+				      in->name);
+	for (size_t i = 0; !ret && i < count; i++)
+		ret = add_point(key, points[i], &opts, err);
+	rules = count ? dcl_payload_find(in->data) : in->data;
+	if (ret || !rules)
+		return ret;
+	return dcl_payload_parse(key, rules, opts.flags & DEEPCOVER_KEY_BARE_SECRET, err);
+}
+
+static int prepare(struct dcl_clause *clause, struct deepcover_error *err)
+{
+	uint8_t point[DEEPCOVER_PUBLIC_KEY_SIZE];
+	int ret;
+
+	if (!dcl_payload_is(clause->payload, "authority") &&
+	    !dcl_payload_is(clause->payload, "device"))
+		return 0;
+	dcl_payload_hex(clause->payload, " ", point, sizeof(point));
+	ret = dcl_p256_prepare(&clause->p256, point, err);
+	return ret == -EKEYREJECTED ? dcl_fail_driver(err, EDOM, "the key") : ret;
+}
+
+int dcl_key_finish(struct deepcover_key *key, const struct deepcover_key_rules *given,
+		   struct deepcover_error *err)
+{
+	struct deepcover_key_rules rules;
+	struct dcl_input in;
+	int ret = dcl_copy_opts(&rules, sizeof(rules), given, err);
+
+	if (!ret && rules.use)
+		ret = dcl_payload_set_use(key, rules.use, true, err);
+	if (!ret && rules.uses_page)
+		ret = dcl_payload_set_uses(key, rules.uses_page, err);
+	if (!ret && rules.ban_file)
+		ret = dcl_input_from_file(&in, rules.ban_file, BAN_FILE_MAX, err) ?:
+		      dcl_ban_read(&key->bans, &in, err);
+	if (!ret && rules.bans)
+		ret = dcl_input_from_data(&in, "the bans", rules.bans, strlen(rules.bans), err) ?:
+		      dcl_ban_read(&key->bans, &in, err);
+
+	ret = ret ?: dcl_ban_finish(&key->bans, err) ?: dcl_payload_check_whole(key, err);
+	for (size_t i = 0; !ret && i < key->count; i++)
+		ret = prepare(&key->clauses[i], err);
+	return ret;
+}
+
+static int keep_unless(int ret, struct deepcover_key **key)
+{
 	if (ret) {
 		deepcover_key_free(*key);
 		*key = NULL;
@@ -98,31 +132,63 @@ int dcl_key_from_input(struct deepcover_key **key, struct dcl_input *in,
 	return ret;
 }
 
+/* Frees @in. */
+static int key_from_input(struct deepcover_key **key, struct dcl_input *in,
+			  const struct deepcover_key_opts *opts, struct deepcover_error *err)
+{
+	int ret = dcl_key_new(key, err) ?: dcl_key_take_input(*key, in, opts, err) ?:
+		  dcl_key_finish(*key, NULL, err);
+
+	dcl_input_free(in);
+	return keep_unless(ret, key);
+}
+
 int deepcover_key_from_file(struct deepcover_key **key, const char *path,
 			    const struct deepcover_key_opts *opts, struct deepcover_error *err)
 {
 	struct dcl_input in;
-	int ret;
 
 	*key = NULL;
 	if (!path)
 		return dcl_refuse(err, "the key's path is NULL");
-	ret = dcl_input_from_file(&in, path, err) ?: dcl_key_from_input(key, &in, opts, err);
-	dcl_input_free(&in);
-	return ret;
+	return dcl_input_from_file(&in, path, INPUT_MAX, err) ?:
+	       key_from_input(key, &in, opts, err);
 }
 
 int deepcover_key_from_data(struct deepcover_key **key, const void *data, size_t size,
 			    const struct deepcover_key_opts *opts, struct deepcover_error *err)
 {
 	struct dcl_input in;
-	int ret;
 
 	*key = NULL;
-	ret = dcl_input_from_data(&in, "the key's data", data, size, err) ?:
-	      dcl_key_from_input(key, &in, opts, err);
-	dcl_input_free(&in);
+	return dcl_input_from_data(&in, "the key's data", data, size, err) ?:
+	       key_from_input(key, &in, opts, err);
+}
+
+static int take_key(struct deepcover_key *key, const struct deepcover_key *part,
+		    struct deepcover_error *err)
+{
+	int ret = dcl_key_require_payload(part, err);
+	char *text = ret ? NULL : dcl_payload_format(part);
+	size_t size = text ? strlen(text) : 0;
+
+	if (!text)
+		return ret ?: dcl_no_memory(err);
+	ret = dcl_payload_parse(key, text, false, err);
+	explicit_bzero(text, size);
+	free(text);
 	return ret;
+}
+
+int deepcover_key_combine(struct deepcover_key **key, const struct deepcover_key *const *parts,
+			  size_t count, const struct deepcover_key_rules *rules,
+			  struct deepcover_error *err)
+{
+	int ret = dcl_key_new(key, err);
+
+	for (size_t i = 0; !ret && parts && i < count; i++)
+		ret = take_key(*key, parts[i], err);
+	return keep_unless(ret ?: dcl_key_finish(*key, rules, err), key);
 }
 
 int dcl_key_require_payload(const struct deepcover_key *key, struct deepcover_error *err)
@@ -139,7 +205,7 @@ int deepcover_key_add(const struct deepcover_key *key, const char *name,
 	struct dcl_added added;
 
 	return dcl_key_require_payload(key, err) ?:
-	       dcl_keyring_add(name, key->payload, &added, err);
+	       dcl_keyring_add(name, key, &added, err);
 }
 
 /*
@@ -152,7 +218,7 @@ int dcl_key_lend(const struct deepcover_key *key, int32_t *serial, struct deepco
 	if (!key)
 		return 0;
 	return key->name ? dcl_keyring_find(key->name, serial, err) :
-			   dcl_keyring_add_temporary(0, key->payload, serial, err);
+			   dcl_keyring_add_temporary(0, key, serial, err);
 }
 
 void dcl_key_take_back(const struct deepcover_key *key, int32_t serial)
@@ -166,7 +232,9 @@ void deepcover_key_free(struct deepcover_key *key)
 	if (!key)
 		return;
 	free(key->name);
-	EVP_PKEY_free(key->p256.key);
+	for (size_t i = 0; i < key->count; i++)
+		EVP_PKEY_free(key->clauses[i].p256.key);
+	free(key->bans.ids);
 	explicit_bzero(key, sizeof(*key));
 	free(key);
 }

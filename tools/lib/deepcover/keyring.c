@@ -19,7 +19,7 @@
  * then the keys there do not count as ours. This link ends with the process.
  * Threads need not share a process keyring, so each use makes the link again.
  */
-static long possess_user_keyring(void)
+long dcl_keyring_possess(void)
 {
 	return keyctl_link(KEY_SPEC_USER_KEYRING, KEY_SPEC_PROCESS_KEYRING);
 }
@@ -52,7 +52,7 @@ static key_serial_t search_session(const char *name)
 	return -1;
 }
 
-static int check_name(const char *name, struct deepcover_error *err)
+int dcl_keyring_check_name(const char *name, struct deepcover_error *err)
 {
 	size_t length = name ? strlen(name) : 0;
 	bool valid = length && length < NAME_SIZE && *name != ' ' && name[length - 1] != ' ';
@@ -65,9 +65,43 @@ static int check_name(const char *name, struct deepcover_error *err)
 	return 0;
 }
 
-static int add_failed(const char *name, int code, struct deepcover_error *err)
+static bool has_source(const struct deepcover_key *key)
 {
+	for (size_t i = 0; i < key->count; i++)
+		if (dcl_payload_has_source(key->clauses[i].payload))
+			return true;
+	return false;
+}
+
+static int source_failed(const char *name, int code, struct deepcover_error *err)
+{
+	const char *why = "that is missing or unusable; see 'keyctl show @u'";
+
+	if (code == EMSGSIZE)
+		why = "that must have 32 bytes";
+	else if (code == EPERM)
+		why = "that needs CAP_SYS_ADMIN, a key of your own, and no seal on this one";
+	return dcl_fail(err, code == EKEYREJECTED ? ENOKEY : code,
+			"key '%s': cannot take a secret from its encrypted or trusted key: %s",
+			name, why);
+}
+
+static int add_failed(const char *name, const struct deepcover_key *key, int code,
+		      struct deepcover_error *err)
+{
+	if (has_source(key) && (code == EPERM || code == EMSGSIZE || code == ENOKEY ||
+				code == EKEYEXPIRED || code == EKEYREVOKED || code == EKEYREJECTED))
+		return source_failed(name, code, err);
+
 	switch (code) {
+	case EPERM:
+		return dcl_fail(err, code,
+				"key '%s' belongs to a sealed bay, and cannot change until the next boot",
+				name);
+	case EDQUOT:
+		return dcl_fail(err, code,
+				"key '%s' does not fit your quota, of which each ban takes 8 bytes; see /proc/key-users, and raise kernel.keys.maxbytes",
+				name);
 	case ENODEV:
 		return dcl_fail(err, code,
 				"the kernel has no keys of this type; try 'modprobe deepcover'");
@@ -90,6 +124,20 @@ static int add_failed(const char *name, int code, struct deepcover_error *err)
 	}
 }
 
+static int add_to(key_serial_t keyring, const char *name, const struct deepcover_key *key,
+		  int32_t *serial, struct deepcover_error *err)
+{
+	char *payload = dcl_payload_format(key);
+	int code;
+
+	if (!payload)
+		return dcl_no_memory(err);
+	*serial = add_key(KEY_TYPE, name, payload, strlen(payload), keyring);
+	code = errno;
+	dcl_payload_free(payload);
+	return *serial < 0 ? add_failed(name, key, code, err) : 0;
+}
+
 /* @path ends with a slash. */
 static int make_directories(char *path)
 {
@@ -105,7 +153,7 @@ static int make_directories(char *path)
  * Tells udev to leave root's key of this name alone until the next boot. The
  * key itself cannot show that: the kernel soon forgets one that has been revoked.
  */
-static void mark_added(const char *name, struct dcl_added *added)
+void dcl_keyring_mark(const char *name, struct dcl_added *added)
 {
 	char file[sizeof(KEY_FILES) + NAME_SIZE], mark[sizeof(KEYS_ADDED) + NAME_SIZE];
 
@@ -127,20 +175,20 @@ bool dcl_keyring_awaits_file(const char *name)
 	return !access(file, F_OK) && access(mark, F_OK);
 }
 
-int dcl_keyring_add(const char *name, const char *payload, struct dcl_added *added,
+int dcl_keyring_add(const char *name, const struct deepcover_key *key, struct dcl_added *added,
 		    struct deepcover_error *err)
 {
-	int ret = check_name(name, err);
+	int ret = dcl_keyring_check_name(name, err);
 	key_serial_t other, serial;
 
 	if (ret)
 		return ret;
 	other = search_session(name);
-	if (possess_user_keyring() < 0)
-		return add_failed(name, errno, err);
-	serial = add_key(KEY_TYPE, name, payload, strlen(payload), KEY_SPEC_USER_KEYRING);
-	if (serial < 0)
-		return add_failed(name, errno, err);
+	if (dcl_keyring_possess() < 0)
+		return add_failed(name, key, errno, err);
+	ret = add_to(KEY_SPEC_USER_KEYRING, name, key, &serial, err);
+	if (ret)
+		return ret;
 	*added = (struct dcl_added){ .serial = serial };
 
 	/* Lets the owner use or revoke it from any session; the same link would allow that. */
@@ -151,7 +199,7 @@ int dcl_keyring_add(const char *name, const char *payload, struct dcl_added *add
 		dcl_fail(&added->notes[added->note_count++], EEXIST,
 			 "key %d has the same name and may be found first; see 'keyctl show'",
 			 other);
-	mark_added(name, added);
+	dcl_keyring_mark(name, added);
 	return 0;
 }
 
@@ -159,14 +207,28 @@ int dcl_keyring_add(const char *name, const char *payload, struct dcl_added *add
  * The thread's keyring ends with the thread, even if it is killed. A key replaces
  * the thread's last one of that @number.
  */
-int dcl_keyring_add_temporary(unsigned int number, const char *payload, int32_t *serial,
-			      struct deepcover_error *err)
+int dcl_keyring_add_temporary(unsigned int number, const struct deepcover_key *key,
+			      int32_t *serial, struct deepcover_error *err)
 {
 	char name[32];
 
-	snprintf(name, sizeof(name), "(temporary %u)", number);
-	*serial = add_key(KEY_TYPE, name, payload, strlen(payload), KEY_SPEC_THREAD_KEYRING);
-	return *serial < 0 ? add_failed(name, errno, err) : 0;
+	snprintf(name, sizeof(name), TEMPORARY_KEY "%u)", number);
+	if (has_source(key))
+		dcl_keyring_possess();
+	return add_to(KEY_SPEC_THREAD_KEYRING, name, key, serial, err);
+}
+
+/* Unlinking alone would leave it working wherever it is bound. */
+int dcl_keyring_remove(const char *name, int32_t serial, struct deepcover_error *err)
+{
+	if (keyctl_revoke(serial) && errno != EKEYREVOKED && errno != EKEYEXPIRED &&
+	    errno != ENOKEY)
+		return dcl_fail(err, errno,
+				"cannot revoke key '%s' (%d): %s; it still works where it is bound",
+				name, serial, strerror(errno));
+	keyctl_unlink(serial, KEY_SPEC_USER_KEYRING);
+	keyctl_unlink(serial, KEY_SPEC_SESSION_KEYRING);
+	return 0;
 }
 
 /* Wipes a temporary key now; the kernel would collect it only some time after we exit. */
@@ -178,13 +240,13 @@ void dcl_keyring_drop(int32_t serial)
 /* Looks where the sysfs file "key" does. */
 int dcl_keyring_find(const char *name, int32_t *serial, struct deepcover_error *err)
 {
-	int code = check_name(name, err);
+	int code = dcl_keyring_check_name(name, err);
 
 	if (code)
 		return code;
 	*serial = search_session(name);
 	code = errno;
-	if (*serial < 0 && !possess_user_keyring()) {
+	if (*serial < 0 && !dcl_keyring_possess()) {
 		*serial = keyctl_search(KEY_SPEC_USER_KEYRING, KEY_TYPE, name, 0);
 		if (errno != ENOKEY)
 			code = errno;
@@ -196,7 +258,7 @@ int dcl_keyring_find(const char *name, int32_t *serial, struct deepcover_error *
 		return dcl_fail_driver(err, code, "key '%s'", name);
 	if (code == ENOKEY)
 		return dcl_fail(err, code,
-				"no key is named '%s'; see 'keyctl show @u', or add it with 'deepcover key add'",
+				"no key is named '%s'; see 'deepcover key list', or add it with 'deepcover key add'",
 				name);
 	/* A key that request-key has turned down must not read as a verdict on a chip. */
 	return dcl_fail(err, code == EKEYREJECTED ? ENOKEY : code,

@@ -13,6 +13,13 @@
 
 #define BLANKS		" \t\n"
 #define MAX_FIELDS	8
+#define SOURCE_NAME_MAX	255
+
+const char *const dcl_use_names[] = {
+	[USE_VERIFY] = "verify",
+	[USE_WRITE] = "write",
+	[USE_ALL] = "all",
+};
 
 /**
  * struct field - one value of a payload
@@ -46,6 +53,28 @@ static int write_hex(const struct field *field, const char *value, char *payload
 		dcl_format_hex(strchr(payload, '\0'), bytes, field->size);
 	explicit_bzero(bytes, sizeof(bytes));
 	return ret;
+}
+
+static bool is_source(const char *value)
+{
+	return !strncmp(value, "encrypted:", 10) || !strncmp(value, "trusted:", 8);
+}
+
+/* The bytes, or the name of the key that has them */
+static int write_secret(const struct field *field, const char *value, char *payload,
+			struct deepcover_error *err)
+{
+	const char *word = value + strspn(value, BLANKS);
+	int length = strcspn(word, BLANKS), name = length - strcspn(word, ":") - 1;
+
+	if (!is_source(word))
+		return write_hex(field, value, payload, err);
+	if (!name || name > SOURCE_NAME_MAX || word[length + strspn(word + length, BLANKS)])
+		return dcl_refuse(err,
+				  "after 'encrypted:' or 'trusted:' comes a key's name, of up to %d bytes and without blanks",
+				  SOURCE_NAME_MAX);
+	sprintf(strchr(payload, '\0'), "%.*s", length, word);
+	return 0;
 }
 
 /* "R,S" */
@@ -115,9 +144,9 @@ static const struct field kinds[][MAX_FIELDS + 1] = {
 	}, {
 		{ "device", DEEPCOVER_PUBLIC_KEY_SIZE, write_hex },
 	}, {
-		{ "secret", SECRET_SIZE, write_hex },
+		{ "secret", SECRET_SIZE, write_secret },
 	}, {
-		{ "master", SECRET_SIZE, write_hex },
+		{ "master", SECRET_SIZE, write_secret },
 		{ "binding=", SECRET_SIZE, write_hex },
 		{ "partial=", SECRET_SIZE, write_hex },
 		{ "page=", 16, write_number },
@@ -156,6 +185,8 @@ static const struct field *find_option(const struct field *kind, const char *tex
 /* Hex may have blanks in it, so a value runs up to the next word with "=", which is returned. */
 static char *end_value(char *value)
 {
+	if (is_source(value + strspn(value, BLANKS)))
+		value += strspn(value, BLANKS);
 	for (char *blank = strpbrk(value, BLANKS); blank; blank = strpbrk(blank + 1, BLANKS)) {
 		if (blank[1 + strcspn(blank + 1, BLANKS "=")] == '=') {
 			*blank = '\0';
@@ -182,6 +213,13 @@ static int check_form(const char *payload, struct deepcover_error *err)
 	return 0;
 }
 
+static int refuse_input(const char *what, struct deepcover_error *err)
+{
+	return dcl_refuse(err,
+			  "the input is %s: give a PEM or DER public key or certificate, or a payload that starts with 'authority', 'device', 'secret', 'master' or 'reader'",
+			  what);
+}
+
 static int normalize(char *text, char *payload, struct deepcover_error *err)
 {
 	const struct field *kind, *field;
@@ -191,9 +229,7 @@ static int normalize(char *text, char *payload, struct deepcover_error *err)
 	text += strspn(text, BLANKS);
 	kind = find_kind(text);
 	if (!kind)
-		return dcl_refuse(err,
-				  "the input is %s: give a PEM or DER public key or certificate, or a payload that starts with 'authority', 'device', 'secret', 'master' or 'reader'",
-				  *text ? "not a key" : "empty");
+		return refuse_input("not a key", err);
 
 	*payload = '\0';
 	for (field = kind; field; field = find_option(kind, text)) {
@@ -216,24 +252,208 @@ static int normalize(char *text, char *payload, struct deepcover_error *err)
 			  kind->name);
 }
 
-/*
- * Cuts @text to pieces. @payload needs PAYLOAD_SIZE bytes; the caller wipes both.
- * With @bare_secret, hex alone is a secret: no kind of key is spelt with hex digits alone.
- */
-int dcl_payload_parse(char *text, bool bare_secret, char *payload, struct deepcover_error *err)
+/* Cuts @text, which is one clause, to pieces. */
+int dcl_payload_add_clause(struct deepcover_key *key, char *text, struct deepcover_error *err)
 {
-	const char *word = text + strspn(text, BLANKS);
+	if (key->count == DEEPCOVER_KEY_CLAUSES_MAX)
+		return dcl_fail_input(err, E2BIG,
+				      "a key takes at most %d clauses; retire one that is no longer needed",
+				      DEEPCOVER_KEY_CLAUSES_MAX);
+	return normalize(text, key->clauses[key->count++].payload, err);
+}
+
+/* With @narrow, @value may take away from what the key has been given so far. */
+int dcl_payload_set_use(struct deepcover_key *key, const char *value, bool narrow,
+			struct deepcover_error *err)
+{
+	enum dcl_use use = USE_VERIFY;
+
+	while (use <= USE_ALL && strcasecmp(dcl_use_names[use], value))
+		use++;
+	if (use > USE_ALL)
+		return dcl_refuse(err, "'use' is verify, write or all");
+	if (key->use && (narrow ? use > key->use : use != key->use))
+		return dcl_refuse(err, "the key has use=%s already, and cannot also have use=%s",
+				  dcl_use_names[key->use], dcl_use_names[use]);
+	key->use = use;
+	return 0;
+}
+
+int dcl_payload_set_uses(struct deepcover_key *key, const char *value, struct deepcover_error *err)
+{
+	uint32_t page;
+
+	if (dcl_parse_number("", value, 0, MAX6624X_PAGES - 1, &page, NULL))
+		return dcl_refuse(err, "'uses' is a page from 0 to %d", MAX6624X_PAGES - 1);
+	if (key->uses_page >= 0 && key->uses_page != (int)page)
+		return dcl_refuse(err, "the key has uses=%d already, and cannot also have uses=%u",
+				  key->uses_page, page);
+	key->uses_page = page;
+	return 0;
+}
+
+static char *next_word(char *word)
+{
+	word += strcspn(word, BLANKS);
+	return word + strspn(word, BLANKS);
+}
+
+/* Takes the comments, "use=" and "uses=" out of @text. They may stand anywhere. */
+static int take_whole_words(struct deepcover_key *key, char *text, struct deepcover_error *err)
+{
+	bool has_use = false, has_uses = false;
+	int ret = 0;
+
+	for (char *word = text + strspn(text, BLANKS); !ret && *word; word = next_word(word)) {
+		size_t length = strcspn(word, *word == '#' ? "\n" : BLANKS);
+		char after = word[length];
+
+		if (*word != '#' && strncasecmp(word, "use=", 4) && strncasecmp(word, "uses=", 5))
+			continue;
+		word[length] = '\0';
+		if (*word != '#' && word[3] == '=') {
+			ret = has_use ? dcl_refuse(err, "the payload has 'use=' twice") :
+					dcl_payload_set_use(key, word + 4, false, err);
+			has_use = true;
+		} else if (*word != '#') {
+			ret = has_uses ? dcl_refuse(err, "the payload has 'uses=' twice") :
+					 dcl_payload_set_uses(key, word + 5, err);
+			has_uses = true;
+		}
+		memset(word, ' ', length);
+		word[length] = after;
+	}
+	return ret;
+}
+
+static bool is_ban(const char *word)
+{
+	return !strncasecmp(word, "ban", 3) && strchr(BLANKS, word[3]);
+}
+
+/* Text around PEM is a remark, up to the first line that is plainly a payload's. */
+char *dcl_payload_find(char *text)
+{
+	for (; *(text += strspn(text, BLANKS)); text += strcspn(text, "\n")) {
+		const char *value = next_word(text);
+
+		if (!strncasecmp(text, "use=", 4) || !strncasecmp(text, "uses=", 5) || is_ban(text))
+			return text;
+		if (find_kind(text) && (is_source(value) || !strncmp(value, "slot=", 5) ||
+					strspn(value, "0123456789abcdefABCDEF") >= 2 * SECRET_SIZE))
+			return text;
+	}
+	return NULL;
+}
+
+/* Ends the clause or list at @part, and returns the next one or NULL. */
+static char *end_part(char *part)
+{
+	for (char *word = next_word(part); *word; word = next_word(word)) {
+		if (is_ban(word) || find_kind(word)) {
+			word[-1] = '\0';
+			return word;
+		}
+	}
+	return NULL;
+}
+
+static int add_bans(struct deepcover_key *key, char *part, struct deepcover_error *err)
+{
+	size_t before = key->bans.count;
+	int ret = dcl_ban_parse(&key->bans, part + strlen("ban"), NULL, err);
+
+	return ret || key->bans.count > before ? ret : dcl_refuse(err, "no ID follows 'ban'");
+}
+
+static int add_bare_secret(struct deepcover_key *key, const char *hex, struct deepcover_error *err)
+{
+	char clause[sizeof("secret ") + HEX_SIZE(SECRET_SIZE)];
 	uint8_t secret[SECRET_SIZE];
+	int ret = dcl_parse_hex("the secret", hex, secret, sizeof(secret), err);
+
+	if (!ret) {
+		dcl_format_hex(stpcpy(clause, "secret "), secret, sizeof(secret));
+		ret = dcl_payload_add_clause(key, clause, err);
+	}
+	explicit_bzero(secret, sizeof(secret));
+	explicit_bzero(clause, sizeof(clause));
+	return ret;
+}
+
+/*
+ * Adds what @text says to @key, and cuts it to pieces; the caller wipes it. With
+ * @bare_secret, hex alone is a secret: no kind of key is spelt with hex digits alone.
+ */
+int dcl_payload_parse(struct deepcover_key *key, char *text, bool bare_secret,
+		      struct deepcover_error *err)
+{
+	char *part, *next;
 	int ret;
 
-	if (!bare_secret || strspn(word, "0123456789abcdefABCDEFxX:,") < strcspn(word, BLANKS))
-		return normalize(text, payload, err);
+	if (!text[strspn(text, BLANKS)])
+		return bare_secret ? add_bare_secret(key, text, err) : refuse_input("empty", err);
+	ret = take_whole_words(key, text, err);
+	part = text + strspn(text, BLANKS);
+	if (ret || !*part)
+		return ret;
+	if (bare_secret && strspn(part, "0123456789abcdefABCDEFxX:,") >= strcspn(part, BLANKS))
+		return add_bare_secret(key, text, err);
 
-	ret = dcl_parse_hex("the secret", text, secret, sizeof(secret), err);
-	if (!ret)
-		dcl_format_hex(payload + sprintf(payload, "secret "), secret, sizeof(secret));
-	explicit_bzero(secret, sizeof(secret));
+	for (; !ret && part; part = next) {
+		next = end_part(part);
+		ret = is_ban(part) ? add_bans(key, part, err) :
+				     dcl_payload_add_clause(key, part, err);
+	}
 	return ret;
+}
+
+/* A reader that judges by itself picks the challenge, and does not show which ID it proved. */
+int dcl_payload_check_whole(const struct deepcover_key *key, struct deepcover_error *err)
+{
+	if (!key->count)
+		return dcl_refuse(err,
+				  "the key has no clause, so it would trust no chip; give a public key, or 'authority', 'device', 'secret', 'master' or 'reader'");
+	for (size_t i = 0; i < key->count; i++)
+		if (dcl_payload_is(key->clauses[i].payload, "reader") &&
+		    !dcl_payload_value(key->clauses[i].payload, " partial=") &&
+		    (key->count > 1 || key->bans.count || key->uses_page >= 0))
+			return dcl_refuse(err,
+					  "a 'reader' clause without partial= must stand alone, with no other clause, ban or uses=");
+	return 0;
+}
+
+/* The whole key for the kernel, or NULL without memory. Free it with dcl_payload_free(). */
+char *dcl_payload_format(const struct deepcover_key *key)
+{
+	char *text = malloc((key->count + 1) * PAYLOAD_SIZE +
+			    key->bans.count * HEX_SIZE(DEEPCOVER_ID_SIZE)), *end = text;
+
+	if (!text)
+		return NULL;
+	for (size_t i = 0; i < key->count; i++)
+		end = stpcpy(stpcpy(end, i ? " " : ""), key->clauses[i].payload);
+	if (key->use)
+		end += sprintf(end, " use=%s", dcl_use_names[key->use]);
+	if (key->uses_page >= 0)
+		end += sprintf(end, " uses=%d", key->uses_page);
+	for (size_t i = 0; i < key->bans.count; i++) {
+		end = stpcpy(end, i ? " " : " ban ");
+		end = strchr(dcl_format_hex(end, key->bans.ids[i], DEEPCOVER_ID_SIZE), '\0');
+	}
+	return text;
+}
+
+void dcl_payload_free(char *text)
+{
+	explicit_bzero(text, strlen(text));
+	free(text);
+}
+
+/* Whether the clause's secret is in another key, which only the kernel can read */
+bool dcl_payload_has_source(const char *payload)
+{
+	return is_source(strchr(payload, ' ') + 1);
 }
 
 bool dcl_payload_is(const char *payload, const char *kind)

@@ -47,6 +47,7 @@ struct deepcover_proof *dcl_proof_new(const struct deepcover_auth *auth, size_t 
 		return NULL;
 	proof->page = auth->page;
 	proof->manufacturer_id = auth->manufacturer_id;
+	proof->clause = auth->clause;
 	proof->size = proved_size;
 	memcpy(proof->data, auth->data, proved_size);
 	if (proves_id)
@@ -74,6 +75,11 @@ uint32_t deepcover_proof_page(const struct deepcover_proof *proof)
 uint32_t deepcover_proof_manufacturer_id(const struct deepcover_proof *proof)
 {
 	return proof->manufacturer_id;
+}
+
+uint32_t deepcover_proof_clause(const struct deepcover_proof *proof)
+{
+	return proof->clause;
 }
 
 const char *deepcover_proof_evidence(const struct deepcover_proof *proof)

@@ -9,6 +9,8 @@
 
 #include "internal.h"
 
+#define PEM_BEGIN	"-----BEGIN "
+#define PEM_END		"-----END "
 #define DER_SEQUENCE	0x30
 #define COORDINATE_SIZE	(DEEPCOVER_PUBLIC_KEY_SIZE / 2)
 
@@ -29,7 +31,7 @@ static int refuse_damaged(const char *name, struct deepcover_error *err)
 static int refuse_several(const char *name, struct deepcover_error *err)
 {
 	return dcl_refuse(err,
-			  "%s holds more than one key or certificate; keep only the one to trust",
+			  "%s holds more than one key or certificate; only a key takes several, in PEM or in a file each",
 			  name);
 }
 
@@ -126,21 +128,15 @@ BIO *dcl_pubkey_open_pem(const char *text)
 	return bio;
 }
 
-static int decode_pem(const char *name, const char *text, const char *begin, uint8_t *point,
-		      struct deepcover_error *err)
+static int decode_block(const char *name, const char *begin, uint8_t *point,
+			struct deepcover_error *err)
 {
+	BIO *bio = dcl_pubkey_open_pem(begin);
 	char *label = NULL, *header = NULL;
 	uint8_t *der = NULL;
 	long size = 0;
-	BIO *bio;
 	int ret;
 
-	if (strstr(text, "PRIVATE KEY-----"))
-		return refuse_private(name, err);
-	if (strstr(begin + 1, "-----BEGIN "))
-		return refuse_several(name, err);
-
-	bio = dcl_pubkey_open_pem(begin);
 	if (!bio)
 		return dcl_no_memory(err);
 	if (PEM_read_bio(bio, &label, &header, &der, &size))
@@ -151,6 +147,38 @@ static int decode_pem(const char *name, const char *text, const char *begin, uin
 	OPENSSL_free(header);
 	OPENSSL_clear_free(der, size);
 	BIO_free(bio);
+	return ret;
+}
+
+/* Puts blanks in place of each block. */
+static int decode_pem(struct dcl_input *in, uint8_t *points, size_t room, size_t *count,
+		      struct deepcover_error *err)
+{
+	char *begin, *end, after;
+	int ret = 0;
+
+	if (strstr(in->data, "PRIVATE KEY-----"))
+		return refuse_private(in->name, err);
+
+	while (!ret && (begin = strstr(in->data, PEM_BEGIN))) {
+		if (*count == room && room == 1)
+			return refuse_several(in->name, err);
+		if (*count == room)
+			return dcl_fail_input(err, E2BIG, "%s holds more than %zu keys", in->name,
+					      room);
+		end = strstr(begin, PEM_END);
+		end = end ? strstr(end + strlen(PEM_END), "-----") : NULL;
+		if (!end || memmem(begin + 1, end - begin, PEM_BEGIN, strlen(PEM_BEGIN)))
+			return refuse_damaged(in->name, err);
+
+		end += strlen("-----");
+		after = *end;
+		*end = '\0';
+		ret = decode_block(in->name, begin, points + DEEPCOVER_PUBLIC_KEY_SIZE * (*count)++,
+				   err);
+		memset(begin, ' ', end - begin);
+		*end = after;
+	}
 	return ret;
 }
 
@@ -165,24 +193,25 @@ bool dcl_pubkey_is_der(const struct dcl_input *in)
 }
 
 /*
- * Puts X and Y in @point. If @in is neither PEM nor DER, this succeeds with
- * *@found false, and leaves @in as dcl_input_to_text() does.
+ * Puts X and Y of up to @room keys in @points. If @in is neither PEM nor DER, this
+ * succeeds with a *@count of 0. It leaves in @in the text that is not part of a key.
  */
-int dcl_pubkey_decode(struct dcl_input *in, uint8_t *point, bool *found,
+int dcl_pubkey_decode(struct dcl_input *in, uint8_t *points, size_t room, size_t *count,
 		      struct deepcover_error *err)
 {
 	bool der = dcl_pubkey_is_der(in);
 	int ret = der ? 0 : dcl_input_to_text(in, err);
-	const char *pem = ret || der ? NULL : strstr(in->data, "-----BEGIN ");
 
-	*found = der || pem;
-	if (!*found)
+	*count = der;
+	if (ret || (!der && !strstr(in->data, PEM_BEGIN)))
 		return ret;
 
 	ERR_set_mark();
 	errno = 0;
-	ret = der ? decode_der(in->name, (const uint8_t *)in->data, in->size, point, err) :
-		    decode_pem(in->name, in->data, pem, point, err);
+	ret = der ? decode_der(in->name, (const uint8_t *)in->data, in->size, points, err) :
+		    decode_pem(in, points, room, count, err);
+	if (der)
+		*in->data = '\0';
 	/* OpenSSL's decoders fail in the same way for damage and for want of memory. */
 	if (ret && errno == ENOMEM)
 		ret = dcl_no_memory(err);

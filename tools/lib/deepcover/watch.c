@@ -18,6 +18,10 @@
 #define UEVENT_SIZE	4096
 #define LOOK_TRIES	8
 
+/* The flags that need devices to be followed, and those that need bays to be */
+#define NEED_DEVICES	(DEEPCOVER_WATCH_DEVICES | DEEPCOVER_WATCH_RESEATS)
+#define NEED_BAYS	(DEEPCOVER_WATCH_BAYS | DEEPCOVER_WATCH_RESEATS)
+
 /* One of @entry and @bay has a name. */
 struct deepcover_event {
 	struct deepcover_event *next;
@@ -72,6 +76,8 @@ static int queue(struct deepcover_watch *watch, struct deepcover_event event,
 {
 	struct deepcover_event **end = &watch->queue;
 
+	if (*event.bay.name && !(watch->flags & DEEPCOVER_WATCH_BAYS))
+		return 0;
 	while (*end)
 		end = &(*end)->next;
 	*end = malloc(sizeof(event));
@@ -177,7 +183,7 @@ static int report_bay(struct deepcover_watch *watch, const char *type,
 		return ret;
 	*known = event.bay;
 	watch->bay_count += !*old.name;
-	if (old.insertions == bay->insertions)
+	if (old.insertions == bay->insertions || !(watch->flags & DEEPCOVER_WATCH_RESEATS))
 		return 0;
 	return report_arrival(watch, bay, !strcmp(old.id, bay->id), err);
 }
@@ -246,9 +252,9 @@ static int look_at_bays(struct deepcover_watch *watch, const char *type,
 /* Reports how things differ from what is known, with @type for those that are new. */
 static int catch_up(struct deepcover_watch *watch, const char *type, struct deepcover_error *err)
 {
-	int ret = watch->flags & DEEPCOVER_WATCH_DEVICES ? look_at_devices(watch, type, err) : 0;
+	int ret = watch->flags & NEED_DEVICES ? look_at_devices(watch, type, err) : 0;
 
-	if (!ret && watch->flags & DEEPCOVER_WATCH_BAYS)
+	if (!ret && watch->flags & NEED_BAYS)
 		ret = look_at_bays(watch, type, err);
 	watch->behind = ret;
 	return ret;
@@ -264,8 +270,7 @@ static int take_uevent(struct deepcover_watch *watch, const char *uevent, size_t
 
 	if (dcl_bay_parse(&bay, uevent, size)) {
 		dcl_get_variable(uevent, size, "SEQNUM=", number, sizeof(number));
-		if (!(watch->flags & DEEPCOVER_WATCH_BAYS) ||
-		    strtoull(number, NULL, 10) <= watch->looked_at)
+		if (!(watch->flags & NEED_BAYS) || strtoull(number, NULL, 10) <= watch->looked_at)
 			return 0;
 		return report_bay(watch, type, &bay, err);
 	}
@@ -273,7 +278,7 @@ static int take_uevent(struct deepcover_watch *watch, const char *uevent, size_t
 	dcl_get_variable(uevent, size, "DEVNAME=", entry.name, sizeof(entry.name));
 	dcl_get_variable(uevent, size, "DEEPCOVER_TYPE=", entry.type, sizeof(entry.type));
 	dcl_get_variable(uevent, size, "DEEPCOVER_ID=", entry.id, sizeof(entry.id));
-	if (!(watch->flags & DEEPCOVER_WATCH_DEVICES) || !*entry.name || !*entry.id ||
+	if (!(watch->flags & NEED_DEVICES) || !*entry.name || !*entry.id ||
 	    (strncmp(uevent, "add@", 4) && strncmp(uevent, "remove@", 7)))
 		return 0;
 
@@ -338,7 +343,7 @@ static int listen_for_uevents(struct deepcover_watch *watch, struct deepcover_er
 
 int deepcover_watch_new(struct deepcover_watch **watch, uint32_t flags, struct deepcover_error *err)
 {
-	int ret = dcl_check_flags(flags, DEEPCOVER_WATCH_DEVICES | DEEPCOVER_WATCH_BAYS, err);
+	int ret = dcl_check_flags(flags, NEED_DEVICES | NEED_BAYS, err);
 
 	*watch = NULL;
 	if (ret)

@@ -15,6 +15,8 @@ int fuzz_one(const uint8_t *data, size_t size)
 
 	if (!status) {
 		assert(manifest.type && manifest.counter <= DS28E39_COUNTER_MAX);
+		assert(manifest.type == DEEPCOVER_TYPE_DS28E39 ||
+		       manifest.counter <= MAX6624X_COUNTER_MAX);
 		assert(manifest.certificate_pages[0] < MANIFEST_PAGES);
 		assert(manifest.certificate_pages[1] < MANIFEST_PAGES);
 	}
