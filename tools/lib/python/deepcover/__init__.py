@@ -8,17 +8,19 @@ A call that gives a verdict returns only for a genuine chip. It raises NotGenuin
 one that is not, and OSError if there is no verdict.
 """
 
+from ._bay import Bay, BayStatus, bays
 from ._device import Device, Feature, Protection, open
 from ._entry import Entry, devices, find
-from ._errors import InputError, NotGenuine
-from ._key import Key
+from ._errors import InputError, NotGenuine, WrongCount
+from ._key import Key, KeyInfo, keys, remove_key
 from ._proof import Proof, verify
-from ._watch import Event, Watch
+from ._watch import BayEvent, BayWatch, Event, Watch
 
 __all__ = [
-    "Device", "Entry", "Event", "Feature", "InputError", "Key", "NotGenuine", "Proof",
-    "Protection", "Watch", "devices", "find", "open", "verify",
+    "Bay", "BayEvent", "BayStatus", "BayWatch", "Device", "Entry", "Event", "Feature",
+    "InputError", "Key", "KeyInfo", "NotGenuine", "Proof", "Protection", "Watch", "WrongCount",
+    "bays", "devices", "find", "keys", "open", "remove_key", "verify",
 ]
 
 # Tracebacks then show the names that programs use.
-InputError.__module__ = NotGenuine.__module__ = __name__
+InputError.__module__ = NotGenuine.__module__ = WrongCount.__module__ = __name__

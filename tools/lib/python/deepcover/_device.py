@@ -4,13 +4,14 @@
 from __future__ import annotations
 
 import enum
+import errno
 from ctypes import c_uint32, c_void_p, create_string_buffer, sizeof
 from typing import Iterable
 
 from . import _native
 from ._entry import Entry, Identity
-from ._errors import call
-from ._handle import Handle
+from ._errors import WrongCount, call
+from ._handle import Handle, read_attribute
 from ._key import Key, use_key
 from ._native import (Bytes, Path, WriteOpts, buffer, lib, number, optional_buffer, page_or_any,
                       string)
@@ -30,6 +31,7 @@ class Feature(enum.IntFlag):
     DISABLE = 1 << 7
     SECRET = 1 << 8
     READER = 1 << 9
+    USES = 1 << 10
 
 
 class Protection(enum.IntFlag):
@@ -61,6 +63,19 @@ class Device(Handle, Identity):
             call(lib.deepcover_open_entry, dev, device._entry, flags)
         else:
             call(lib.deepcover_open, dev, string(device), flags)
+        self._describe()
+
+    @classmethod
+    def _in_bay(cls, bay: c_void_p, status: c_void_p | None, write: bool) -> Device:
+        chip = cls.__new__(cls)
+        Handle.__init__(chip, lib.deepcover_close)
+        call(lib.deepcover_bay_open_chip, chip._pointer, bay, status,
+             _native.OPEN_WRITE if write else 0)
+        chip._describe()
+        return chip
+
+    def _describe(self) -> None:
+        dev = self._pointer
         Identity.__init__(self, c_void_p(lib.deepcover_device_entry(dev)))
         self.features = Feature(lib.deepcover_device_features(dev))
         self.manufacturer_id: int = lib.deepcover_device_manufacturer_id(dev)
@@ -72,6 +87,10 @@ class Device(Handle, Identity):
         """The descriptor, which takes the ioctls and polls as POLLHUP after removal."""
         with self._use() as dev:
             return int(lib.deepcover_device_fd(dev))
+
+    def attribute(self, name: str) -> str:
+        """Read "key" for the bound key's name, "trust" for what it stands for, or "sealed"."""
+        return read_attribute(self, lib.deepcover_device_get_attribute, name)
 
     def read(self, offset: int, size: int) -> bytes:
         """Read memory, without proof. `offset` counts bytes from the start of page 0."""
@@ -126,6 +145,31 @@ class Device(Handle, Identity):
             call(lib.deepcover_authenticate_pages, dev, pointer,
                  (c_uint32 * len(numbers))(*numbers), len(numbers), data, len(data), verdict=True)
         return data.raw
+
+    def uses(self, *, key: Key | str | None = None) -> int:
+        """Have the chip prove how many uses it has left, or raise NotGenuine."""
+        count = c_uint32()
+        with self._use() as dev, use_key(key) as pointer:
+            call(lib.deepcover_get_uses, dev, pointer, count, verdict=True)
+        return count.value
+
+    def spend(self, count: int, *, key: Key | str | None = None) -> int:
+        """Spend a use if the chip proves `count`, and return the one less that it then proves.
+
+        Another count raises WrongCount and costs nothing, so after a crash call it again.
+        """
+        left = c_uint32()
+        with self._use() as dev, use_key(key) as pointer:
+            try:
+                call(lib.deepcover_spend, dev, pointer, number(count, "a count"), left,
+                     verdict=True)
+            except OSError as error:
+                if error.errno != errno.ESTALE:
+                    raise
+                wrong = WrongCount(*error.args)
+                wrong.uses = left.value
+                raise wrong from None
+        return left.value
 
     def collect_evidence(self, *, challenge: Bytes, page: int | None = None,
                          data: Bytes | None = None, anonymous: bool = False,

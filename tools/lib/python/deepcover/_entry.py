@@ -3,12 +3,10 @@
 
 from __future__ import annotations
 
-import ctypes
 from ctypes import c_void_p
-from itertools import count, takewhile
 
 from ._errors import call
-from ._handle import Handle
+from ._handle import Handle, members
 from ._native import Path, lib, optional_text, string
 
 
@@ -39,13 +37,11 @@ def devices() -> list[Entry]:
     """List the devices, in the order of their numbers."""
     owner = Handle(lib.deepcover_list_free)
     call(lib.deepcover_list, owner._pointer)
-    array = ctypes.cast(owner._pointer, ctypes.POINTER(c_void_p))
-    entries = takewhile(bool, (array[index] for index in count()))
-    return [Entry(c_void_p(entry), owner) for entry in entries]
+    return [Entry(entry, owner) for entry in members(owner)]
 
 
 def find(name: Path) -> Entry:
-    """Find a device by "deepcoverN", the path of its node, its ID or a tag's UID."""
+    """Find a device by "deepcoverN", the path of its node, its ID, a tag's UID or its bay."""
     owner = Handle(lib.deepcover_entry_free)
     call(lib.deepcover_find, owner._pointer, string(name))
     return Entry(owner._pointer, owner)

@@ -27,6 +27,12 @@ class InputError(OSError, ValueError):
     """No verdict, because of a fault in an argument, a key's file or the evidence."""
 
 
+class WrongCount(OSError):
+    """Nothing was spent, because the chip proved another count, which is `uses`."""
+
+    uses = 0
+
+
 def call(function: Callable[..., int], *arguments: object, verdict: bool = False) -> None:
     """Call a function whose last argument is a struct deepcover_error, and raise that."""
     error = _native.Error()

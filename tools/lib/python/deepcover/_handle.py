@@ -3,11 +3,17 @@
 
 from __future__ import annotations
 
+import ctypes
+import os
 import threading
 import weakref
 from contextlib import contextmanager
 from ctypes import c_void_p
+from itertools import count, takewhile
 from typing import Callable, Iterator, NoReturn, TypeVar
+
+from ._errors import call
+from ._native import string
 
 _Self = TypeVar("_Self", bound="Handle")
 
@@ -59,3 +65,16 @@ class Handle:
     def __reduce__(self) -> NoReturn:
         # A copy would keep the pointer after the original had freed it.
         raise TypeError(f"a {type(self).__name__} cannot be copied or pickled")
+
+
+def members(owner: Handle) -> list[c_void_p]:
+    """The objects of a list that ends with NULL. They last as long as `owner`."""
+    array = ctypes.cast(owner._pointer, ctypes.POINTER(c_void_p))
+    return [c_void_p(member) for member in takewhile(bool, (array[index] for index in count()))]
+
+
+def read_attribute(owner: Handle, function: Callable[..., int], name: str) -> str:
+    value = ctypes.create_string_buffer(4096)
+    with owner._use() as pointer:
+        call(function, pointer, string(name), value, len(value))
+    return os.fsdecode(value.value)

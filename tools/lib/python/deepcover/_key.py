@@ -3,14 +3,15 @@
 
 from __future__ import annotations
 
-from contextlib import contextmanager
+import os
+from contextlib import ExitStack, contextmanager
 from ctypes import c_void_p, sizeof
-from typing import Iterator
+from typing import Iterable, Iterator, NamedTuple
 
 from . import _native
 from ._errors import call
-from ._handle import Handle
-from ._native import Bytes, KeyOpts, Path, buffer, lib, page_pair, string
+from ._handle import Handle, members
+from ._native import Bytes, KeyOpts, KeyRules, Path, buffer, lib, page_pair, string
 
 
 def _options(device_key: bool, bare_secret: bool, pages: tuple[int, int] | None,
@@ -22,7 +23,7 @@ def _options(device_key: bool, bare_secret: bool, pages: tuple[int, int] | None,
 
 
 class Key(Handle):
-    """A key from find(), from_file() or from_data(). Closing it wipes the library's copy."""
+    """A key from one of the class methods. Closing it wipes the library's copy."""
 
     def __init__(self, function: str, *arguments: object) -> None:
         super().__init__(lib.deepcover_key_free)
@@ -36,7 +37,7 @@ class Key(Handle):
     @classmethod
     def from_file(cls, path: Path, *, device_key: bool = False, bare_secret: bool = False,
                   pages: tuple[int, int] | None = None, constant: Bytes | None = None) -> Key:
-        """Read a P-256 public key or certificate in PEM or DER, or a payload in text.
+        """Read P-256 public keys or certificates in PEM or DER, or a payload in text.
 
         A public key is an authority's, whose certificates lie in `pages` and cover the 16
         bytes of `constant`; with `device_key` it is one chip's own. With `bare_secret`, hex
@@ -53,10 +54,53 @@ class Key(Handle):
         return cls("deepcover_key_from_data", array, len(array),
                    _options(device_key, bare_secret, pages, constant))
 
+    @classmethod
+    def combine(cls, *parts: Key, use: str | None = None, uses_page: int | None = None,
+                bans: Iterable[str] = (), ban_file: Path | None = None) -> Key:
+        """Make a key that has the clauses of all `parts`, and more words for the whole key.
+
+        `use` is "verify", "write" or "all". `uses_page` counts a MAX6624x's uses. The IDs in
+        `bans` and in `ban_file` are never genuine.
+        """
+        texts = (use, None if uses_page is None else str(uses_page), ban_file,
+                 bans if isinstance(bans, str) else "\n".join(bans))
+        rules = KeyRules(sizeof(KeyRules),
+                         *(None if text is None else string(text) for text in texts))
+        with ExitStack() as stack:
+            pointers = [stack.enter_context(part._use()) for part in parts]
+            key = cls("deepcover_key_combine", (c_void_p * len(parts))(*pointers), len(parts),
+                      rules)
+        return key
+
     def add(self, name: str) -> None:
         """Put it in the user keyring under that name, where it outlasts the program."""
         with self._use() as key:
             call(lib.deepcover_key_add, key, string(name))
+
+
+class KeyInfo(NamedTuple):
+    """A key in the kernel. `trust` says what it stands for, and has nothing of a secret."""
+
+    name: str
+    serial: int
+    state: str
+    trust: str
+
+
+def keys() -> list[KeyInfo]:
+    """List your keys in the kernel, and those of root that you may see."""
+    with Handle(lib.deepcover_key_list_free) as owner:
+        call(lib.deepcover_key_list, owner._pointer)
+        return [KeyInfo(os.fsdecode(lib.deepcover_key_info_name(info)),
+                        lib.deepcover_key_info_serial(info),
+                        lib.deepcover_key_info_state(info).decode(),
+                        os.fsdecode(lib.deepcover_key_info_trust(info)))
+                for info in members(owner)]
+
+
+def remove_key(name: str) -> None:
+    """Revoke your keys of that name, at once and wherever they are bound."""
+    call(lib.deepcover_key_remove, string(name))
 
 
 @contextmanager

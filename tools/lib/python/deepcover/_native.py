@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import ctypes
+import math
 import operator
 import os
 from ctypes import POINTER, c_char, c_char_p, c_int, c_int32, c_size_t, c_uint32, c_uint64, c_void_p
@@ -19,6 +20,9 @@ KEY_DEVICE = 1 << 0
 KEY_BARE_SECRET = 1 << 1
 PROOF_ANONYMOUS = 1 << 0
 PROOF_KEEP_REJECTED = 1 << 1
+WATCH_DEVICES = 1 << 0
+WATCH_BAYS = 1 << 1
+WATCH_RESEATS = 1 << 2
 
 
 class Error(ctypes.Structure):
@@ -36,6 +40,15 @@ class KeyOpts(ctypes.Structure):
                 ("constant", c_char_p)]
 
 
+class KeyRules(ctypes.Structure):
+    _fields_ = [("size", c_size_t), ("use", c_char_p), ("uses_page", c_char_p),
+                ("ban_file", c_char_p), ("bans", c_char_p)]
+
+
+class BayOpts(ctypes.Structure):
+    _fields_ = [("size", c_size_t), ("address", c_uint64), ("key", c_char_p)]
+
+
 class ProofOpts(ctypes.Structure):
     _fields_ = [("size", c_size_t), ("flags", c_uint64), ("challenge", POINTER(c_char)),
                 ("challenge_size", c_size_t), ("data", POINTER(c_char)), ("data_size", c_size_t),
@@ -46,6 +59,7 @@ _OBJECT = c_void_p
 _NEW = POINTER(c_void_p)
 _ERROR = POINTER(Error)
 _PROOF = (c_int, POINTER(ProofOpts), _NEW, _ERROR)
+_ATTRIBUTE = (c_int, _OBJECT, c_char_p, c_char_p, c_size_t, _ERROR)
 
 # Each function's result, and then its arguments
 PROTOTYPES: dict[str, tuple[Any, ...]] = {
@@ -68,6 +82,7 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "device_version": (c_uint32, _OBJECT),
     "device_page_count": (c_uint32, _OBJECT),
     "device_page_size": (c_uint32, _OBJECT),
+    "device_get_attribute": _ATTRIBUTE,
     "read": (c_int, _OBJECT, c_size_t, c_void_p, c_size_t, _ERROR),
     "write": (c_int, _OBJECT, _OBJECT, c_size_t, c_void_p, c_size_t, POINTER(WriteOpts), _ERROR),
     "get_protection": (c_int, _OBJECT, c_uint32, POINTER(c_uint32), _ERROR),
@@ -76,19 +91,51 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "key_from_file": (c_int, _NEW, c_char_p, POINTER(KeyOpts), _ERROR),
     "key_from_data": (c_int, _NEW, c_void_p, c_size_t, POINTER(KeyOpts), _ERROR),
     "key_add": (c_int, _OBJECT, c_char_p, _ERROR),
+    "key_combine": (c_int, _NEW, POINTER(_OBJECT), c_size_t, POINTER(KeyRules), _ERROR),
+    "key_remove": (c_int, c_char_p, _ERROR),
+    "key_list": (c_int, _NEW, _ERROR),
+    "key_list_free": (None, _OBJECT),
+    "key_info_name": (c_char_p, _OBJECT),
+    "key_info_serial": (c_int32, _OBJECT),
+    "key_info_state": (c_char_p, _OBJECT),
+    "key_info_trust": (c_char_p, _OBJECT),
     "key_free": (None, _OBJECT),
 
     "authenticate": (c_int, _OBJECT, _OBJECT, *_PROOF),
     "authenticate_pages": (c_int, _OBJECT, _OBJECT, POINTER(c_uint32), c_size_t, c_void_p,
                            c_size_t, _ERROR),
+    "get_uses": (c_int, _OBJECT, _OBJECT, POINTER(c_uint32), _ERROR),
+    "spend": (c_int, _OBJECT, _OBJECT, c_uint32, POINTER(c_uint32), _ERROR),
     "collect_evidence": (c_int, _OBJECT, *_PROOF),
     "verify": (c_int, c_void_p, c_size_t, _OBJECT, *_PROOF),
     "proof_data": (c_void_p, _OBJECT, POINTER(c_size_t)),
     "proof_id": (c_char_p, _OBJECT),
     "proof_page": (c_uint32, _OBJECT),
     "proof_manufacturer_id": (c_uint32, _OBJECT),
+    "proof_clause": (c_uint32, _OBJECT),
     "proof_evidence": (c_char_p, _OBJECT),
     "proof_free": (None, _OBJECT),
+
+    "bay_list": (c_int, _NEW, _ERROR),
+    "bay_list_free": (None, _OBJECT),
+    "bay_open": (c_int, _NEW, c_char_p, _ERROR),
+    "bay_close": (None, _OBJECT),
+    "bay_name": (c_char_p, _OBJECT),
+    "bay_get_status": (c_int, _OBJECT, _NEW, _ERROR),
+    "bay_wait": (c_int, _OBJECT, c_char_p, c_int, _NEW, _ERROR),
+    "bay_open_chip": (c_int, _NEW, _OBJECT, _OBJECT, c_uint32, _ERROR),
+    "bay_get_attribute": _ATTRIBUTE,
+    "bay_add": (c_int, c_char_p, c_char_p, POINTER(BayOpts), _ERROR),
+    "bay_remove": (c_int, _OBJECT, _ERROR),
+    "bay_set_key": (c_int, _OBJECT, c_char_p, _ERROR),
+    "bay_set_intervals": (c_int, _OBJECT, c_int, c_int, _ERROR),
+    "bay_seal": (c_int, _OBJECT, _ERROR),
+    "bay_status_name": (c_char_p, _OBJECT),
+    "bay_status_state": (c_char_p, _OBJECT),
+    "bay_status_reason": (c_char_p, _OBJECT),
+    "bay_status_id": (c_char_p, _OBJECT),
+    "bay_status_insertions": (c_uint32, _OBJECT),
+    "bay_status_free": (None, _OBJECT),
 
     "watch_new": (c_int, _NEW, c_uint32, _ERROR),
     "watch_fd": (c_int, _OBJECT),
@@ -96,6 +143,7 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "watch_free": (None, _OBJECT),
     "event_type": (c_char_p, _OBJECT),
     "event_entry": (_OBJECT, _OBJECT),
+    "event_bay": (_OBJECT, _OBJECT),
     "event_free": (None, _OBJECT),
 }
 
@@ -120,6 +168,10 @@ def number(value: int, what: str) -> int:
     if not 0 <= operator.index(value) < 1 << 31:
         raise ValueError(f"{what} must be from 0 to {(1 << 31) - 1}, not {value}")
     return value
+
+
+def milliseconds(timeout: float | None) -> int:
+    return -1 if timeout is None else number(math.ceil(timeout * 1000), "a timeout in ms")
 
 
 def page_or_any(page: int | None) -> int:

@@ -18,6 +18,7 @@ class Proof:
 
     `data` is the contents of `page`, or None if a reader judged by itself. `id` is None if
     the proof does not cover it. `evidence` is JSON for verify(), or None if it came from there.
+    `clause` is the one of the key's that accepted the chip, counted from 1.
     """
 
     def __init__(self, proof: c_void_p) -> None:
@@ -27,6 +28,7 @@ class Proof:
         self.page: int = lib.deepcover_proof_page(proof)
         self.id = optional_text(lib.deepcover_proof_id(proof))
         self.manufacturer_id: int = lib.deepcover_proof_manufacturer_id(proof)
+        self.clause: int = lib.deepcover_proof_clause(proof)
         self.evidence = optional_text(lib.deepcover_proof_evidence(proof))
 
     def __repr__(self) -> str:

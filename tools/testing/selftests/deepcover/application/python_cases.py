@@ -255,6 +255,99 @@ def a_watch_fits_an_event_loop():
         deepcover.open(present.entry)
 
 
+def add_bay(chip, **options):
+    bay = deepcover.Bay.add("ink", tool("sim", "get", chip, "bus_device"), **options)
+    cleanup.callback(lambda: deepcover.bays() and bay.remove())
+    return bay
+
+
+@case
+def a_bay_is_waited_for_and_watched():
+    item = tool("sim", "add", "max66242", "--no-wait", "client=0", "present=0",
+                "secret=" + SECRET.hex())
+    cleanup.callback(tool, "sim", "remove", item)
+    secret_key().add("ink")
+    with raises(OSError, errno.ENOKEY):
+        add_bay(item, key="nobody")
+    equal([], deepcover.bays())
+    bay = add_bay(item, key="ink")
+    equal(["ink"], [each.name for each in deepcover.bays()])
+    assert not bay.status()
+    with raises(TimeoutError):
+        bay.wait("genuine", 0.1)
+
+    with deepcover.BayWatch() as watch:
+        equal("empty", watch.next(0).status.state)
+        tool("sim", "set", item, "present=1")
+        first = bay.wait("genuine", 10)
+        equal((tool("sim", "get", item, "id"), 1, None), (first.id, first.insertions, first.reason))
+        equal([watch], select.select([watch], [], [], 0)[0])
+        equal(["checking", "genuine"], [watch.next(5).status.state for _ in range(2)])
+        with bay.open(first) as chip:
+            equal(first.id, chip.authenticate().id)
+
+        tool("sim", "set", item, "present=0")
+        bay.wait("empty", 10)
+        tool("sim", "set", item, "present=1")
+        bay.wait("genuine", 10)
+        with raises(OSError, errno.ENODEV):
+            bay.open(first)
+
+        bay.set_intervals(recheck_ms=0)
+        equal("0", bay.attribute("recheck_interval_ms"))
+        bay.set_key(None)
+        equal("no_key", bay.wait("unproved", 10).reason)
+        with raises(OSError, errno.ENOKEY):
+            bay.seal()
+        bay.remove()
+        last = list(iter(lambda: watch.next(0), None))[-1]
+        equal(("removed", "unproved"), (last.type, last.status.state))
+    with raises(OSError, errno.ENODEV):
+        bay.wait("genuine")
+
+
+@case
+def a_key_has_clauses_and_bans():
+    other = deepcover.Key.from_data(b"secret " + CHALLENGE.hex().encode())
+    with deepcover.open(add_chip()) as chip:
+        both = deepcover.Key.combine(other, secret_key(), use="verify")
+        proof = chip.authenticate(key=both, challenge=CHALLENGE)
+        equal(2, proof.clause)
+        equal(2, deepcover.verify(proof.evidence, challenge=CHALLENGE, key=both).clause)
+
+        banning = deepcover.Key.combine(both, bans=[chip.id])
+        with raises(deepcover.NotGenuine) as caught:
+            chip.authenticate(key=banning)
+        equal("banned", caught.error.reason)
+        with raises(deepcover.InputError):
+            deepcover.Key.combine(both, use="all")
+
+        banning.add("listed")
+        Path(f"/sys/class/deepcover/{chip.name}/key").write_text("listed")
+        info, = (key for key in deepcover.keys() if key.name == "listed")
+        equal("use=verify bans=1 secret secret", info.trust)
+        equal(f"serial={info.serial} state={info.state} {info.trust}", chip.attribute("trust"))
+        deepcover.remove_key("listed")
+        with raises(OSError, errno.EKEYREVOKED):
+            chip.authenticate()
+
+
+@case
+def uses_are_spent():
+    name = add_chip()
+    tool("write", name, "5", "03" + "00" * 31)
+    tool("protect", name, "5", "eprom", "--commit")
+    key = deepcover.Key.combine(secret_key(), uses_page=5)
+    with deepcover.open(name, write=True) as chip:
+        equal(2, chip.uses(key=key))
+        equal(1, chip.spend(2, key=key))
+        with raises(deepcover.WrongCount, errno.ESTALE) as caught:
+            chip.spend(2, key=key)
+        equal(1, caught.error.uses)
+        with raises(deepcover.NotGenuine):
+            chip.uses(key=deepcover.Key.from_data(f"secret {CHALLENGE.hex()} uses=5".encode()))
+
+
 @case
 def close_lets_a_call_finish():
     watch, events = deepcover.Watch(), []
