@@ -54,6 +54,19 @@ a_key_that_root_added_first_stays() {
 	arrives 0
 }
 
+a_removed_key_stays_away() {
+	boot
+	put $FILE "secret $DATA use=verify ban $(<"$DEV/id")"
+	arrives 0
+	deepcover key remove max66242
+	arrives ENOKEY
+
+	# Before its file has been loaded
+	rm -r /run/deepcover
+	deepcover key remove max66242
+	arrives ENOKEY
+}
+
 # bay_file NAME LINE...: the bay gets that file until the case ends. The bus comes later.
 bay_file() {
 	[[ -x $UDEVD ]] || skip "the host has no udev"
@@ -115,13 +128,15 @@ the_example_follows_the_bay() {
 	unplugged_chip ds28e39
 	remove_chip "$CHIP"
 	bay_file cartridge "$(sed "s/w1_bus_master1/$BUS/" examples/systemd/cartridge)"
-	put /etc/deepcover/keys/acme "authority $(make_authority "$TMP/authority.pem")"
+	deepcover keygen authority "$TMP/authority.pem"
+	cat "$TMP/authority.pem.pub" - <<<use=verify >/etc/deepcover/keys/acme
 	unplugged_chip ds28e39
 	certify "$TMP/authority.pem"
 	udev_says SYSTEMD_READY=0
 
 	put "$CHIP/present" 1
 	becomes cartridge genuine
+	expect_in "$(<$BAYS/cartridge/trust)" use=verify
 	udev_says SYSTEMD_READY=1
 	udev_says SYSTEMD_WANTS=cartridge.service
 	[[ $OUT =~ SYSTEMD_ALIAS=([^$'\n']*) ]]
@@ -148,5 +163,5 @@ if [[ -x $UDEVD ]]; then
 	keyctl session - $UDEVD --daemon --resolve-names=never 2>/dev/null
 	trap 'udevadm control --exit' EXIT
 fi
-run_cases the_file_is_loaded_once a_key_that_root_added_first_stays \
+run_cases the_file_is_loaded_once a_key_that_root_added_first_stays a_removed_key_stays_away \
 	a_bay_comes_with_its_adapter a_bay_comes_with_its_reader the_example_follows_the_bay

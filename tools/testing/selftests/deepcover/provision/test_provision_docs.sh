@@ -57,6 +57,8 @@ completion() {
 	completes "$NAME" sim get ""
 	completes "$(<"$DEV/id")" disable ""
 	completes "my key" auth --key m
+	completes "empty" bay wait ink e
+	completes "$(<"$CHIP/bus_device")" bay add ink --bus i2c
 	completes "eprom" protect "$NAME" 2 read e
 	completes "examples/ds28e39.yaml" provision "$NAME" examples/ds
 	completes "examples/ds28e39.yaml" provision --watch examples/ds

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # The tool: bays, and the files that describe them.
-# shellcheck disable=SC2317 source=tools/testing/selftests/deepcover/lib/tool.sh
+# shellcheck disable=SC2119,SC2317 source=tools/testing/selftests/deepcover/lib/tool.sh
 . "${BASH_SOURCE[0]%/*}/../lib/tool.sh"
 
 # An empty bay "ink" on I2C, whose key trusts $CHIP
@@ -53,7 +53,7 @@ a_reader_has_many_names() {
 	expect_status 0 deepcover sim add max66240 reader="$reader" secret="$DATA"
 	defer deepcover sim remove "$OUT"
 	becomes door genuine
-	refused 2 "not a reader" bay add other --bus door
+	refused 2 "not a reader" bay add other --bus "$(<$BAYS/door/id)"
 }
 
 a_failure_leaves_no_bay() {

@@ -80,8 +80,9 @@ wrong_files() {
 	bad_key "curve secp256k1" other.pem
 	openssl genpkey -algorithm ed25519 | openssl pkey -pubout -outform DER -out other.der
 	bad_key "type ED25519" other.der
-	cat other.pem other.pem >two.pem
-	bad_key "more than one" two.pem
+	point_to_der "$POINT" >one.der
+	cat one.der one.der >two.der
+	bad_key "more than one" two.der
 	point_to_der "${POINT:0:64}$DATA" >off.der
 	bad_key "not on the curve" off.der
 	head -n 2 other.pem >cut.pem

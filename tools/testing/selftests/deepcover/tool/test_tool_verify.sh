@@ -127,5 +127,56 @@ a_max66242() {
 	done
 }
 
+clauses_and_bans() {
+	local id
+
+	ds28e39_sample
+	id=$(jq -r .id <<<"$EVIDENCE")
+	cat "$SAMPLES/made-up-master.txt" "$EXAMPLES/writer.pem.pub" "$KEY_FILE" >"$TMP/key"
+	KEY_FILE=$TMP/key
+	verdict 0
+	expect_json clause 2
+	verdict 1 --ban <(echo "$id")
+	expect_json reason '"banned"'
+	max66242_sample
+	KEY_FILE=$TMP/key
+	verdict 0 --ban <(echo "$id")
+	expect_json clause 3
+}
+
+# no_way_past_a_ban PAYLOAD: $CHIP is banned, and makes the most of an anonymous proof.
+no_way_past_a_ban() {
+	local anonymous edit
+
+	KEY_FILE=$TMP/key
+	put "$KEY_FILE" "$1"
+	collect --anonymous
+	anonymous=$EVIDENCE
+	verdict 1 --ban "$CHIP/id"
+	for edit in '.id = "4d0102030405067f"' '.id = "ffffffffffffffff" | .anonymous = false'; do
+		EVIDENCE=$(jq -c "$edit" <<<"$anonymous")
+		verdict 0
+		expect_json id null
+		verdict 3 --ban "$CHIP/id"
+		expect_in "$ERR" "could be a banned chip's"
+	done
+}
+
+anonymous_evidence_and_bans() {
+	add_chip max66242 secret="$DATA"
+	no_way_past_a_ban "secret $DATA"
+	add_chip ds28e39
+	no_way_past_a_ban "device $(<"$CHIP/public_key")"
+}
+
+a_secret_that_only_the_kernel_has() {
+	max66242_sample
+	KEY_FILE=$TMP/key
+	put "$KEY_FILE" "secret $DATA secret encrypted:acme"
+	verdict 3
+	expect_in "$ERR" "clause 2"
+}
+
 make_examples
-run_cases samples a_replay_fails_a_new_challenge malformed_is_no_verdict a_ds28e39 a_max66242
+run_cases clauses_and_bans anonymous_evidence_and_bans a_secret_that_only_the_kernel_has \
+	samples a_replay_fails_a_new_challenge malformed_is_no_verdict a_ds28e39 a_max66242
