@@ -70,6 +70,7 @@ struct deepcover_bay_view {
  * @epoch: goes up when every verdict becomes void, as with a new key
  * @view_epoch: @epoch, as it was before the challenge that @view rests on
  * @lapse: when "genuine" ends unless the chip proves itself again, or KTIME_MAX
+ * @look_began: when the look under way did, or KTIME_MAX
  * @doubt: a thorough look and a challenge are due
  * @broken: contact has been lost since the last challenge began
  * @reseated: or since the last verdict, so this may be another chip
@@ -109,6 +110,7 @@ struct deepcover_bay {
 	u64 epoch;
 	u64 view_epoch;
 	ktime_t lapse;
+	ktime_t look_began;
 	bool doubt;
 	bool broken;
 	bool reseated;

@@ -71,6 +71,7 @@ struct deepcover_bay *deepcover_bay_alloc(const char *name, const struct deepcov
 	bay->recheck_ms = DEEPCOVER_BAY_RECHECK_MS;
 	bay->view.state = DEEPCOVER_BAY_CHECKING;
 	bay->lapse = KTIME_MAX;
+	bay->look_began = KTIME_MAX;
 	INIT_DELAYED_WORK(&bay->work, deepcover_bay_work);
 	INIT_DELAYED_WORK(&bay->review, deepcover_bay_review_work);
 	BLOCKING_INIT_NOTIFIER_HEAD(&bay->consumers);

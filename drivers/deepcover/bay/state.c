@@ -106,10 +106,9 @@ void deepcover_bay_review_work(struct work_struct *work)
 	deepcover_bay_announce(bay, deepcover_bay_draft(bay));
 }
 
-/* Ends "genuine" in @ms at the latest, unless there is a new proof by then. */
-void deepcover_bay_lapse_in(struct deepcover_bay *bay, unsigned int ms)
+static void deepcover_bay_lapse_at(struct deepcover_bay *bay, ktime_t lapse)
 {
-	ktime_t lapse = ktime_add_ms(ktime_get(), ms);
+	s64 ms = ktime_ms_delta(lapse, ktime_get());
 
 	lockdep_assert_held(&deepcover_bays_lock);
 
@@ -118,16 +117,26 @@ void deepcover_bay_lapse_in(struct deepcover_bay *bay, unsigned int ms)
 
 	bay->lapse = lapse;
 	if (bay->running)
-		mod_delayed_work(system_dfl_wq, &bay->review, ms ? msecs_to_jiffies(ms) + 1 : 0);
+		mod_delayed_work(system_dfl_wq, &bay->review,
+				 ms >= 0 ? msecs_to_jiffies(ms + 1) + 1 : 0);
+}
+
+/* Ends "genuine" in @ms at the latest, unless there is a new proof by then. */
+void deepcover_bay_lapse_in(struct deepcover_bay *bay, unsigned int ms)
+{
+	deepcover_bay_lapse_at(bay, ktime_add_ms(ktime_get(), ms));
 }
 
 /* Contact with the chip has been lost, if only for a moment. */
 void deepcover_bay_break(struct deepcover_bay *bay)
 {
+	/* The look that finds this may have missed the chip for a while. */
+	ktime_t since = min(bay->look_began, ktime_get());
+
 	bay->doubt = true;
 	bay->broken = true;
 	bay->reseated |= bay->chip && bay->view.state != DEEPCOVER_BAY_CHECKING;
-	deepcover_bay_lapse_in(bay, DEEPCOVER_BAY_GRACE_MS);
+	deepcover_bay_lapse_at(bay, ktime_add_ms(since, DEEPCOVER_BAY_GRACE_MS));
 	deepcover_bay_schedule(bay, 0);
 }
 

@@ -28,6 +28,7 @@
 /* The longest wait for a bus, a doubt or a key's expiry to be noticed */
 #define DEEPCOVER_BAY_TICK_MS		1000
 
+#define DEEPCOVER_BAY_SECOND_OPINION_MS	300
 #define DEEPCOVER_BAY_POWER_OFF_MS	100
 
 /**
@@ -82,6 +83,13 @@ static int deepcover_bay_glance(struct deepcover_census *census, bool thorough, 
 	return !ret && !census->count && bay->detect ? -ETIMEDOUT : ret;
 }
 
+static void deepcover_bay_set_look_began(struct deepcover_bay *bay, ktime_t time)
+{
+	spin_lock(&deepcover_bays_lock);
+	bay->look_began = time;
+	spin_unlock(&deepcover_bays_lock);
+}
+
 /* Fills in @census. A chip that was there gets some time to come back. */
 static int deepcover_bay_look(struct deepcover_census *census, bool thorough)
 {
@@ -91,6 +99,7 @@ static int deepcover_bay_look(struct deepcover_census *census, bool thorough)
 	s64 us;
 	int ret;
 
+	deepcover_bay_set_look_began(bay, ktime_get());
 	ret = deepcover_bay_glance(census, thorough, last);
 	deadline = ktime_add_ms(ktime_get(), DEEPCOVER_BAY_DEBOUNCE_MS);
 
@@ -101,6 +110,7 @@ static int deepcover_bay_look(struct deepcover_census *census, bool thorough)
 		usleep_range(us, us + 100);
 		ret = deepcover_bay_glance(census, true, last);
 	}
+	deepcover_bay_set_look_began(bay, KTIME_MAX);
 	return ret;
 }
 
@@ -145,10 +155,10 @@ static int deepcover_bay_challenge(struct deepcover_bay *bay, struct key *key,
 	if (ret != -EKEYREJECTED || auth->verdict == DEEPCOVER_VERDICT_BANNED)
 		return ret;
 
-	/* The second opinion takes a while, and this looks like a swap. */
+	/* The second opinion takes a while. It can help only if someone has changed the page. */
 	spin_lock(&deepcover_bays_lock);
-	if (bay->reseated && !bay->bus->noisy)
-		deepcover_bay_lapse_in(bay, 0);
+	if (!bay->bus->noisy)
+		deepcover_bay_lapse_in(bay, bay->reseated ? 0 : DEEPCOVER_BAY_SECOND_OPINION_MS);
 	spin_unlock(&deepcover_bays_lock);
 
 	return deepcover_prove(bay->chip, key, auth, true);

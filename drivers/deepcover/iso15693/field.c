@@ -163,11 +163,12 @@ static int iso15693_recall_strays(struct iso15693_reader *reader, const struct d
 		ret = iso15693_reset_to_ready(reader, NULL);
 		mutex_unlock(&reader->lock);
 		field->unnamed = ret;
+		field->roused = true;
 	}
 	return ret;
 }
 
-/* A tag that has a device is Quiet, so an inventory finds it only if it has lost its power. */
+/* A tag that has a device is Quiet, so an inventory finds it if it has lost its power. */
 static void iso15693_note_restart(struct iso15693_reader *reader, const u8 *uid)
 {
 	struct iso15693_tag *tag = iso15693_find_tag(&reader->field.tags, uid);
@@ -176,7 +177,13 @@ static void iso15693_note_restart(struct iso15693_reader *reader, const u8 *uid)
 		return;
 
 	iso15693_suspect_restart(reader);
-	if (tag->authenticator)
+	if (!tag->authenticator)
+		return;
+
+	/* Or if we have made it Ready ourselves, or it has just missed a Stay Quiet. */
+	if (reader->field.roused || tag->seen)
+		deepcover_chip_doubt(tag->authenticator);
+	else
 		deepcover_chip_restarted(tag->authenticator);
 }
 
@@ -194,6 +201,7 @@ static int iso15693_find_tags(struct iso15693_reader *reader, struct deepcover_s
 		for (i = 0; i < found.count; i++)
 			iso15693_note_restart(reader, found.uids[i]);
 		mutex_unlock(&reader->lock);
+		field->roused = field->roused && ret;
 
 		if (!ret && how.flags & DEEPCOVER_SCAN_RESET) {
 			iso15693_forget_strays(field, 0);

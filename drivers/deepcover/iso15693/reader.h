@@ -93,6 +93,7 @@ struct iso15693_reader_ops {
  * @strays: likewise, those that have no device but may be there, and Quiet
  * @stray_count: how many
  * @unnamed: a tag that is on neither list may be Quiet
+ * @roused: all tags have been made Ready since the last inventory that worked
  * @again: this pass over the field has left something undone
  * @lock: guards the rest
  * @stopped: no scan may start any more
@@ -111,6 +112,7 @@ struct iso15693_field {
 	struct list_head strays;
 	unsigned int stray_count;
 	bool unnamed;
+	bool roused;
 	bool again;
 	spinlock_t lock;	/* see above */
 	bool stopped;
