@@ -244,13 +244,22 @@ static int iso15693_drop_absent(struct iso15693_reader *reader)
 static int iso15693_scan_field(struct iso15693_reader *reader, struct deepcover_scan how,
 			       bool asked)
 {
-	unsigned int limit = asked ? ISO15693_TAGS_MAX : ISO15693_STRAYS_POLLED;
+	bool poll = how.flags & DEEPCOVER_SCAN_POLL;
+	unsigned int limit = asked && !poll ? ISO15693_TAGS_MAX : ISO15693_STRAYS_POLLED;
 	struct iso15693_field *field = &reader->field;
+	unsigned int count = field->count;
 	struct iso15693_tag *tag;
 	int attempt, ret;
 
 	list_for_each_entry(tag, &field->tags, node)
 		tag->seen = false;
+
+	/* A bay asks first, or a copy that came in after the inventory would pass for its tag. */
+	if (poll) {
+		ret = iso15693_drop_absent(reader);
+		if (ret || field->count < count)
+			return ret;
+	}
 
 	for (attempt = 0; attempt < ISO15693_ATTEMPTS; attempt++) {
 		if (!field->count)
@@ -267,7 +276,7 @@ static int iso15693_scan_field(struct iso15693_reader *reader, struct deepcover_
 		how.flags &= ~DEEPCOVER_SCAN_RESET;
 		how.reset_ms = 0;
 	}
-	return ret ?: iso15693_drop_absent(reader);
+	return ret || poll ? ret : iso15693_drop_absent(reader);
 }
 
 /* The queue is freezable, so that no scan meets a suspended reader. */
@@ -296,7 +305,7 @@ static void iso15693_field_work(struct work_struct *work)
 		how = field->request;
 	spin_unlock(&field->lock);
 
-	ret = iso15693_scan_field(reader, how, wanted && !(how.flags & DEEPCOVER_SCAN_POLL));
+	ret = iso15693_scan_field(reader, how, wanted);
 
 	/* A scan that has given way to a suspend starts again after it. */
 	spin_lock(&field->lock);
