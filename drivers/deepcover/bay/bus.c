@@ -109,6 +109,17 @@ static bool deepcover_place_claimed(const struct device *host, u16 address)
 	return false;
 }
 
+/* Whether a sealed bay is waiting to have this place again */
+static bool deepcover_place_guarded(struct device *host, u16 address)
+{
+	struct deepcover_bay *bay;
+
+	list_for_each_entry(bay, &deepcover_bays, node)
+		if (bay->place.address == address && deepcover_bay_guards(bay, host))
+			return true;
+	return false;
+}
+
 /**
  * deepcover_tenant_yields() - ask whether a bay has a tenant's place
  * @tenant: the tenant
@@ -117,14 +128,11 @@ static bool deepcover_place_claimed(const struct device *host, u16 address)
  */
 bool deepcover_tenant_yields(const struct deepcover_tenant *tenant)
 {
-	struct deepcover_bay *bay;
 	bool claimed;
 
 	spin_lock(&deepcover_bays_lock);
-	claimed = deepcover_place_claimed(tenant->host, tenant->address);
-	list_for_each_entry(bay, &deepcover_bays, node)
-		claimed |= bay->place.address == tenant->address &&
-			   deepcover_bay_guards(bay, tenant->host);
+	claimed = deepcover_place_claimed(tenant->host, tenant->address) ||
+		  deepcover_place_guarded(tenant->host, tenant->address);
 	spin_unlock(&deepcover_bays_lock);
 	return claimed;
 }
@@ -207,7 +215,8 @@ int deepcover_bay_connect(struct deepcover_bay *bay)
 
 	mutex_lock(&bay->bus_lock);
 	spin_lock(&deepcover_bays_lock);
-	if (deepcover_place_claimed(host, bay->place.address))
+	if (deepcover_place_claimed(host, bay->place.address) ||
+	    (!bay->sealed && deepcover_place_guarded(host, bay->place.address)))
 		ret = -EBUSY;
 	else
 		bay->place.host = get_device(host);

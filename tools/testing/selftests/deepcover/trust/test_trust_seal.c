@@ -262,6 +262,17 @@ BAY_TEST(the_seal_outlasts_its_bus)
 	EXPECT_STR("1", attr_get(bay_device(bay, bay->chip), "authentic"));
 }
 
+/* A bay notices its bus's return only at its next tick. */
+BAY_TEST_ON(no_other_bay_takes_its_place, w1, i2c)
+{
+	start_sealed(bay);
+	take_bus_away(bay);
+	sim_set(bay->chip, "live", "1");
+	EXPECT_EQ(-EBUSY, file_put(BAY_DRIVER "/new_bay", str("%s-2 %s", bay->name,
+							      bay_bus_name(bay))));
+	AWAIT(bay, "genuine", "");
+}
+
 BAY_TEST_ON(the_chips_driver_stays_loaded, w1, i2c)
 {
 	const char *module = bay->bus == BAY_w1 ? "deepcover_ds28e39" : "deepcover_max66242";
