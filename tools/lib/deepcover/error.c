@@ -25,7 +25,8 @@ static const char *const advice[] = {
 	[EKEYREVOKED] = "the key has been revoked; add a new one with 'deepcover key add'",
 	[EKEYEXPIRED] = "the key has expired; add it again with 'deepcover key add'",
 	[EMEDIUMTYPE] = "the key is of the wrong kind for this chip; see 'deepcover key add -h'",
-	[EKEYREJECTED] = "the chip's proof is wrong, it refused ours, or it is banned; check the key",
+	[EKEYREJECTED] =
+		"the chip is banned, its proof is wrong, or it refused ours; check the key",
 	[ENOTUNIQ] = "the key has several clauses for this chip; give one with a single secret",
 	[ESTALE] =
 		"the ID, contents or counter is not what was expected, so nothing was changed; see 'deepcover dump'",
