@@ -51,13 +51,6 @@
 #define DEEPCOVER_UEVENT_CONST
 #endif
 
-/* A device's bus */
-#if DEEPCOVER_SINCE(6, 3)
-#define DEEPCOVER_BUS_CONST const
-#else
-#define DEEPCOVER_BUS_CONST
-#endif
-
 #if !DEEPCOVER_SINCE(6, 18)
 #define system_dfl_wq system_unbound_wq
 #endif

@@ -51,7 +51,7 @@ static bool deepcover_bay_name_valid(const char *name)
 	return c > name && c - name <= DEEPCOVER_BAY_NAME_MAX;
 }
 
-/* The caller may set the pins, supply, key and seal before deepcover_bay_add(), and puts the device. */
+/* The caller may set the pins, supply, key and seal before it adds the bay, and puts the device. */
 struct deepcover_bay *deepcover_bay_alloc(const char *name, const struct deepcover_place *place,
 					  struct device *parent)
 {

@@ -19,7 +19,7 @@
 #define DEEPCOVER_BAY_GRACE_MS	600
 
 LIST_HEAD(deepcover_bays);
-DEFINE_MUTEX(deepcover_bays_mutex);
+DEFINE_MUTEX(deepcover_bays_mutex);	/* see bay.h */
 DEFINE_SPINLOCK(deepcover_bays_lock);
 
 /* Has the work run in @ms. If it is queued already, only 0 changes that. */

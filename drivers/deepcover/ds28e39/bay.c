@@ -300,7 +300,7 @@ static void ds28e39_bay_detach(struct deepcover_place *place)
 static struct notifier_block ds28e39_bus_notifier = { .notifier_call = deepcover_bus_notify };
 
 /* The w1 core does not export its bus, so that is known once a master has been found. */
-static DEEPCOVER_BUS_CONST struct bus_type *ds28e39_w1_bus;
+static typeof(platform_bus.bus) ds28e39_w1_bus;
 
 static int ds28e39_bay_matches(struct device *dev, const void *data)
 {

@@ -12,7 +12,9 @@
 
 /* This would bring in the device model, so this is all that is left of it. */
 #define _DEEPCOVER_COMPAT_H
+#ifndef EXPORT_SYMBOL_FOR_TESTS
 #define EXPORT_SYMBOL_FOR_TESTS(...)
+#endif
 
 static inline int hex2bin(u8 *out, const char *text, size_t len)
 {
