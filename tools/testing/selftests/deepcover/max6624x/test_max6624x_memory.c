@@ -35,8 +35,8 @@ MAX6624X_TEST(identity_and_ranges)
 		   attr_get(chip, "uid"));
 	EXPECT_STR("1234", attr_get(chip, "manufacturer_id"));
 	EXPECT_OK(CALL(chip, INFO, &info));
-	EXPECT_EQ(DEEPCOVER_FEATURE_PROTECT | DEEPCOVER_FEATURE_AUTH | DEEPCOVER_FEATURE_SECRET,
-		  info.features);
+	EXPECT_EQ(DEEPCOVER_FEATURE_PROTECT | DEEPCOVER_FEATURE_AUTH | DEEPCOVER_FEATURE_SECRET |
+		  DEEPCOVER_FEATURE_USES, info.features);
 
 	EXPECT_OK(CALL(chip, READ, &io));
 	EXPECT_MEM(want, seen, SIZE);
