@@ -20,7 +20,9 @@ library := $(abspath $(O))/lib/libdeepcover.a
 make_library = $(MAKE) --no-print-directory -C ../lib/deepcover O=$(abspath $(O))/lib
 headers := $(wildcard */*.h ../lib/deepcover/*.h) ../../include/uapi/linux/deepcover.h
 
-tool_cflags = -std=gnu11 -D_GNU_SOURCE -I../../include/uapi \
+version := $(shell sed -n 's/^PACKAGE_VERSION=//p' ../../dkms.conf)
+
+tool_cflags = -std=gnu11 -D_GNU_SOURCE -DVERSION='"$(version)"' -I../../include/uapi \
 	-Wall -Wextra -Wshadow -Wmissing-prototypes $(if $(filter 1,$(WERROR)),-Werror) \
 	$(shell $(PKG_CONFIG) --cflags $(packages))
 

@@ -70,6 +70,7 @@ static const struct {
 	[OPT_ANONYMOUS] = { "--anonymous", false },
 	[OPT_BAN] = { "--ban", true },
 	[OPT_BUS] = { "--bus", true },
+	[OPT_CERTIFICATE] = { "--certificate", true },
 	[OPT_CHALLENGE] = { "--challenge", true },
 	[OPT_COMMIT] = { "--commit", false },
 	[OPT_COMPUTE] = { "--compute", false },
@@ -94,15 +95,19 @@ static const struct {
 	[OPT_PASSPHRASE_FILE] = { "--passphrase-file", true },
 	[OPT_RESET] = { "--reset", false },
 	[OPT_SEQUENCE_FILE] = { "--sequence-file", true },
+	[OPT_SET] = { "--set", true },
 	[OPT_SIGNER] = { "--signer", true },
 	[OPT_SLOT] = { "--slot", true },
 	[OPT_SPEND_FROM] = { "--spend-from", true },
 	[OPT_TEST] = { "--test", false },
+	[OPT_TEXT] = { "--text", true },
 	[OPT_TIMEOUT] = { "--timeout", true },
 	[OPT_TUNE] = { "--tune", false },
 	[OPT_UID] = { "--uid", true },
+	[OPT_UNITS] = { "--units", true },
 	[OPT_USE] = { "--use", true },
 	[OPT_USES] = { "--uses", true },
+	[OPT_VERSION] = { "--version", false },
 	[OPT_WATCH] = { "--watch", false },
 };
 
@@ -123,8 +128,9 @@ static int parse_option(char ***cursor, struct args *args)
 	if (id == OPT_COUNT)
 		return fail(STATUS_USAGE, "unknown option %.*s; see 'deepcover --help'",
 			    length, word);
-	if (args->opt[id])
-		return fail(STATUS_USAGE, "%s is given twice", options[id].name);
+	if (args->opt[id] && (id != OPT_SET || args->set_count == ARRAY_SIZE(args->set)))
+		return fail(STATUS_USAGE, "%s is given %s", options[id].name,
+			    id == OPT_SET ? "too often" : "twice");
 
 	if (!options[id].has_value) {
 		if (value)
@@ -136,6 +142,8 @@ static int parse_option(char ***cursor, struct args *args)
 			return fail(STATUS_USAGE, "%s needs a value", options[id].name);
 	}
 	args->opt[id] = value;
+	if (id == OPT_SET)
+		args->set[args->set_count++] = value;
 	return 0;
 }
 
@@ -235,6 +243,10 @@ static int run(char **words)
 
 	if (parse_line(words, &args))
 		return STATUS_USAGE;
+	if (args.opt[OPT_VERSION] && !args.count) {
+		printf(args.opt[OPT_JSON] ? "{\"version\":\"%s\"}\n" : "deepcover %s\n", VERSION);
+		return 0;
+	}
 	if (args.count && !strcmp(args.arg[0], "help")) {
 		args.opt[OPT_HELP] = "";
 		args.arg++;

@@ -27,6 +27,7 @@ enum option_id {
 	OPT_ANONYMOUS,
 	OPT_BAN,
 	OPT_BUS,
+	OPT_CERTIFICATE,
 	OPT_CHALLENGE,
 	OPT_COMMIT,
 	OPT_COMPUTE,
@@ -51,15 +52,19 @@ enum option_id {
 	OPT_PASSPHRASE_FILE,
 	OPT_RESET,
 	OPT_SEQUENCE_FILE,
+	OPT_SET,
 	OPT_SIGNER,
 	OPT_SLOT,
 	OPT_SPEND_FROM,
 	OPT_TEST,
+	OPT_TEXT,
 	OPT_TIMEOUT,
 	OPT_TUNE,
 	OPT_UID,
+	OPT_UNITS,
 	OPT_USE,
 	OPT_USES,
+	OPT_VERSION,
 	OPT_WATCH,
 	OPT_COUNT
 };
@@ -71,11 +76,15 @@ enum option_id {
  * @arg: the words after the command's name, without options; ends with NULL
  * @count: how many there are
  * @opt: each option's value; "" for a flag that was given, NULL if it was not
+ * @set: the value of each --set, which alone may be repeated
+ * @set_count: how many there are
  */
 struct args {
 	char **arg;
 	int count;
 	const char *opt[OPT_COUNT];
+	const char *set[64];
+	size_t set_count;
 };
 
 /* error.c */
