@@ -14,7 +14,7 @@ endif
 PKG_CONFIG ?= $(CROSS_COMPILE)pkg-config
 CFLAGS ?= -O2 -g
 
-packages := libcrypto libkeyutils json-c yaml-0.1 libnl-genl-3.0
+packages := libcrypto libkeyutils json-c yaml-0.1 libnl-genl-3.0 p11-kit-1
 objects := $(patsubst %.c,$(O)/%.o,$(wildcard *.c */*.c))
 library := $(abspath $(O))/lib/libdeepcover.a
 make_library = $(MAKE) --no-print-directory -C ../lib/deepcover O=$(abspath $(O))/lib
@@ -30,7 +30,7 @@ all: $(O)/deepcover
 
 $(O)/deepcover: $(objects) $(library)
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ \
-		$(shell $(PKG_CONFIG) --libs $(packages)) $(LDLIBS)
+		$(shell $(PKG_CONFIG) --libs $(packages)) -lcsv $(LDLIBS)
 
 # Its own Makefile knows whether it is out of date.
 $(library): FORCE | prepare
@@ -41,10 +41,11 @@ $(O)/%.o: %.c $(headers) Makefile | prepare
 	$(CC) $(tool_cflags) $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
 
 prepare:
-	@$(PKG_CONFIG) --exists $(packages) || { \
-		echo "The tool needs $(PKG_CONFIG) and the headers of: $(packages)"; \
+	@$(PKG_CONFIG) --exists $(packages) && \
+	 $(CC) $(CPPFLAGS) $(CFLAGS) -E -include csv.h -x c /dev/null >/dev/null 2>&1 || { \
+		echo "The tool needs $(PKG_CONFIG) and the headers of: $(packages) libcsv"; \
 		echo "On Debian: apt install pkg-config libssl-dev libkeyutils-dev libjson-c-dev" \
-			"libyaml-dev libnl-genl-3-dev"; \
+			"libyaml-dev libnl-genl-3-dev libp11-kit-dev libcsv-dev"; \
 		exit 1; } >&2
 	@mkdir -p $(O)
 
@@ -52,7 +53,8 @@ install: $(O)/deepcover
 	install -D -m 755 $< $(DESTDIR)$(bindir)/deepcover
 	install -D -m 644 deepcover.1 $(DESTDIR)$(datadir)/man/man1/deepcover.1
 	install -D -m 644 deepcover.bash $(DESTDIR)$(datadir)/bash-completion/completions/deepcover
-	install -D -m 644 -t $(DESTDIR)$(datadir)/doc/deepcover/examples ../../examples/*.yaml
+	install -D -m 644 -t $(DESTDIR)$(datadir)/doc/deepcover/examples \
+		$(wildcard ../../examples/*.yaml ../../examples/*.csv)
 	install -D -m 644 -t $(DESTDIR)$(datadir)/doc/deepcover/examples/systemd \
 		../../examples/systemd/*
 

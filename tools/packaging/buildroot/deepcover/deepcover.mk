@@ -6,7 +6,7 @@ DEEPCOVER_SITE_METHOD = local
 DEEPCOVER_OVERRIDE_SRCDIR_RSYNC_EXCLUSIONS = --exclude /build
 DEEPCOVER_LICENSE = GPL-2.0, LGPL-2.1+ (library and Python package)
 DEEPCOVER_LICENSE_FILES = COPYING COPYING.LESSER
-DEEPCOVER_DEPENDENCIES = host-pkgconf json-c keyutils libnl libyaml openssl
+DEEPCOVER_DEPENDENCIES = host-pkgconf json-c keyutils libcsv libnl libyaml openssl p11-kit
 DEEPCOVER_INSTALL_STAGING = YES
 
 DEEPCOVER_MAKE = $(TARGET_MAKE_ENV) $(TARGET_CONFIGURE_OPTS) $(MAKE) -C $(@D) prefix=/usr

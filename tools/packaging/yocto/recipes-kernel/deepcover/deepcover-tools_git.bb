@@ -4,7 +4,7 @@ SUMMARY = "Tool and udev rules for Maxim DeepCover secure authenticators"
 require deepcover.inc
 inherit pkgconfig useradd bash-completion
 
-DEPENDS = "json-c keyutils libnl libyaml openssl"
+DEPENDS = "json-c keyutils libcsv libnl libyaml openssl p11-kit"
 RRECOMMENDS:${PN} = "deepcover-modules"
 
 USERADD_PACKAGES = "${PN}"
