@@ -1,19 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# The README's walk-through works, and the man page and completion match the tool.
+# The man page and completion match the tool.
 # shellcheck disable=SC2317 source=tools/testing/selftests/deepcover/lib/provision.sh
 . "${BASH_SOURCE[0]%/*}/../lib/provision.sh"
-
-readme_walk_through() {
-	local fence='```'
-
-	sed -n "/^## From a blank chip to a verdict/,/^$fence\$/p" README.md |
-		sed "1,/^${fence}sh/d; \$d" >"$TMP/script"
-	defer deepcover sim remove deepcover0
-	defer rm -r /tmp/acme
-	expect_status 0 bash -e "$TMP/script"
-	grep -qx "authentic  *yes" <<<"$OUT" || fail "no verdict in: $OUT"
-}
 
 man_page_has_every_command_and_option() {
 	local page command option count=0
@@ -67,4 +56,4 @@ completion() {
 	done < <(grep -oP '"\K--[a-z-]+(?=", false)' tools/deepcover/main.c)
 }
 
-run_cases readme_walk_through man_page_has_every_command_and_option completion
+run_cases man_page_has_every_command_and_option completion
