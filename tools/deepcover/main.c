@@ -24,6 +24,8 @@ static const struct command *const commands[] = {
 	&cmd_key_show,
 	&cmd_key_remove,
 	&cmd_key_load,
+	&cmd_key_public,
+	&cmd_key_certify,
 	&cmd_auth,
 	&cmd_uses,
 	&cmd_bay_add,

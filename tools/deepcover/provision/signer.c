@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Private keys, from files or from whatever else OSSL_STORE can open */
+/* Private keys, from files, PKCS#11 tokens, or whatever else OSSL_STORE can open */
 #include <ctype.h>
 #include <fcntl.h>
 #include <openssl/ec.h>
@@ -11,8 +11,8 @@
 #include <unistd.h>
 
 #include "signer.h"
+#include "token.h"
 
-#define NUMBER_SIZE	(DEEPCOVER_SIGNATURE_SIZE / 2)
 #define DER_SIZE_MAX	72
 
 /* @given is empty without --passphrase-file. */
@@ -34,26 +34,30 @@ int passphrase_read(struct dcl_input *in, const char *path)
 	return 0;
 }
 
+/* Returns the length of what was typed, or -1. */
+int passphrase_ask(char *buffer, int size, const char *prompt)
+{
+	/* Without a terminal, OpenSSL would wait on standard input. */
+	int terminal = open("/dev/tty", O_RDONLY | O_NOCTTY);
+
+	if (terminal < 0)
+		return -1;
+	close(terminal);
+	return EVP_read_pw_string(buffer, size - 1, prompt, 0) ? -1 : (int)strlen(buffer);
+}
+
 static int supply_passphrase(char *buffer, int size, int verify, void *data)
 {
 	struct passphrase *passphrase = data;
-	int terminal;
 
+	(void)verify;
 	passphrase->needed = true;
 	if (passphrase->given.data) {
 		int length = snprintf(buffer, size, "%s", passphrase->given.data);
 
 		return length < size ? length : -1;
 	}
-
-	/* Without a terminal, OpenSSL would wait on standard input. */
-	terminal = open("/dev/tty", O_RDONLY | O_NOCTTY);
-	if (terminal < 0)
-		return -1;
-	close(terminal);
-	if (EVP_read_pw_string(buffer, size - 1, "Passphrase or PIN of the private key: ", verify))
-		return -1;
-	return strlen(buffer);
+	return passphrase_ask(buffer, size, "Passphrase or PIN of the private key: ");
 }
 
 static const char *library_reason(void)
@@ -69,6 +73,65 @@ bool signer_is_uri(const char *name)
 	while (isalnum((unsigned char)name[length]))
 		length++;
 	return length > 1 && name[length] == ':';
+}
+
+static int sign_digest(const struct signer *signer, const uint8_t *digest, uint8_t *signature)
+{
+	uint8_t der[DER_SIZE_MAX];
+	size_t length = sizeof(der);
+	ECDSA_SIG *numbers = NULL;
+	const uint8_t *at = der;
+	EVP_PKEY_CTX *context;
+	bool made;
+
+	if (signer->token)
+		return token_sign(signer->token, digest, signature);
+
+	ERR_clear_error();
+	context = EVP_PKEY_CTX_new_from_pkey(NULL, signer->key, NULL);
+	if (context && EVP_PKEY_sign_init(context) > 0 &&
+	    EVP_PKEY_sign(context, der, &length, digest, SHA256_DIGEST_LENGTH) > 0)
+		numbers = d2i_ECDSA_SIG(NULL, &at, length);
+	made = numbers && BN_bn2binpad(ECDSA_SIG_get0_r(numbers), signature, NUMBER_SIZE) > 0 &&
+	       BN_bn2binpad(ECDSA_SIG_get0_s(numbers), signature + NUMBER_SIZE, NUMBER_SIZE) > 0;
+	ECDSA_SIG_free(numbers);
+	EVP_PKEY_CTX_free(context);
+	if (!made)
+		return fail(STATUS_FAILED, "the private key does not sign: %s", library_reason());
+	return 0;
+}
+
+/*
+ * A token's private key does not show its point, and the public key beside it may be
+ * missing or another's. One signature leaves two candidates, and a second decides.
+ * The texts are shorter than any certificate or write, so their signatures are neither.
+ */
+static int learn_point(struct signer *signer)
+{
+	static const char texts[2][32] = { "deepcover: which key is this?", "deepcover: and this?" };
+	uint8_t digests[2][SHA256_DIGEST_LENGTH], signatures[2][DEEPCOVER_SIGNATURE_SIZE];
+
+	for (int i = 0; i < 2; i++) {
+		int ret = sign_digest(signer, need(SHA256((const uint8_t *)texts[i],
+							  sizeof(*texts), digests[i])),
+				      signatures[i]);
+
+		if (ret)
+			return ret;
+	}
+	for (int odd = 0; odd < 2; odd++)
+		if (recover_point(digests[0], signatures[0], odd, signer->point) &&
+		    lib_holds(dcl_p256_check(NULL, signer->point, texts[1], sizeof(*texts),
+					     signatures[1], &lib_error)))
+			return 0;
+	return fail(STATUS_USAGE, "the private key's signatures are not ECDSA on the curve P-256");
+}
+
+static int find_point(struct signer *signer, const char *name)
+{
+	int ret = dcl_pubkey_point(name, signer->key, signer->point, &lib_error);
+
+	return ret == -ENODATA ? learn_point(signer) : lib_status(ret);
 }
 
 static int take_key(struct signer *signer, OSSL_STORE_CTX *store, const char *name,
@@ -90,7 +153,7 @@ static int take_key(struct signer *signer, OSSL_STORE_CTX *store, const char *na
 	if (count > 1)
 		return fail(STATUS_USAGE, "%s holds %d private keys; name only one", name, count);
 	if (signer->key)
-		return lib_status(dcl_pubkey_point(name, signer->key, signer->point, &lib_error));
+		return find_point(signer, name);
 	if (passphrase->needed)
 		return fail(STATUS_USAGE,
 			    "cannot unlock %s; type the right passphrase, or give --passphrase-file",
@@ -120,8 +183,7 @@ static int read_file(const char *path, struct dcl_input *in, BIO **bio)
 	return ret;
 }
 
-/* @name is a path or a URI. Call signer_close() even if this fails. */
-int signer_open(struct signer *signer, const char *name, const char *passphrase_file)
+static int open_store(struct signer *signer, const char *name, const char *passphrase_file)
 {
 	UI_METHOD *ui = need(UI_UTIL_wrap_read_pem_callback(supply_passphrase, 0));
 	struct passphrase passphrase = {};
@@ -131,7 +193,6 @@ int signer_open(struct signer *signer, const char *name, const char *passphrase_
 	char label[64];
 	int ret;
 
-	*signer = (struct signer){};
 	ret = passphrase_file ? passphrase_read(&passphrase.given, passphrase_file) : 0;
 	if (!ret && signer_is_uri(name)) {
 		store = OSSL_STORE_open(name, ui, &passphrase, NULL, NULL);
@@ -159,27 +220,41 @@ int signer_open(struct signer *signer, const char *name, const char *passphrase_
 	return ret;
 }
 
+/* Whoever has set up a provider for these URIs has chosen the module there. */
+static bool is_for_p11_kit(const char *name)
+{
+	OSSL_STORE_LOADER *loader;
+
+	if (strncasecmp(name, "pkcs11:", 7))
+		return false;
+	loader = OSSL_STORE_LOADER_fetch(NULL, "pkcs11", NULL);
+	OSSL_STORE_LOADER_free(loader);
+	return !loader;
+}
+
+/* @name is a path or a URI. Call signer_close() even if this fails. */
+int signer_open(struct signer *signer, const char *name, const char *passphrase_file)
+{
+	struct dcl_p256 public = {};
+	int ret;
+
+	*signer = (struct signer){};
+	if (!is_for_p11_kit(name))
+		return open_store(signer, name, passphrase_file);
+	ret = token_open(&signer->token, name, passphrase_file) ?: learn_point(signer) ?:
+	      lib_status(dcl_p256_prepare(&public, signer->point, &lib_error));
+	signer->key = public.key;
+	return ret;
+}
+
 /* Gives r, then s, over SHA-256 of @message. */
 int signer_sign(const struct signer *signer, const void *message, size_t size, uint8_t *signature)
 {
-	EVP_PKEY_CTX *context = EVP_PKEY_CTX_new_from_pkey(NULL, signer->key, NULL);
-	uint8_t digest[SHA256_DIGEST_LENGTH], der[DER_SIZE_MAX];
-	size_t length = sizeof(der);
-	ECDSA_SIG *numbers = NULL;
-	const uint8_t *at = der;
-	bool made;
+	uint8_t digest[SHA256_DIGEST_LENGTH];
+	int ret = sign_digest(signer, need(SHA256(message, size, digest)), signature);
 
-	ERR_clear_error();
-	if (context && SHA256(message, size, digest) && EVP_PKEY_sign_init(context) > 0 &&
-	    EVP_PKEY_sign(context, der, &length, digest, sizeof(digest)) > 0)
-		numbers = d2i_ECDSA_SIG(NULL, &at, length);
-	made = numbers && BN_bn2binpad(ECDSA_SIG_get0_r(numbers), signature, NUMBER_SIZE) > 0 &&
-	       BN_bn2binpad(ECDSA_SIG_get0_s(numbers), signature + NUMBER_SIZE, NUMBER_SIZE) > 0;
-	ECDSA_SIG_free(numbers);
-	EVP_PKEY_CTX_free(context);
-
-	if (!made)
-		return fail(STATUS_FAILED, "the private key does not sign: %s", library_reason());
+	if (ret)
+		return ret;
 	if (!lib_holds(dcl_p256_check(NULL, signer->point, message, size, signature, &lib_error)))
 		return fail(STATUS_FAILED, "the private key does not match its own public half");
 	return 0;
@@ -188,5 +263,6 @@ int signer_sign(const struct signer *signer, const void *message, size_t size, u
 void signer_close(struct signer *signer)
 {
 	EVP_PKEY_free(signer->key);
-	signer->key = NULL;
+	token_close(signer->token);
+	*signer = (struct signer){};
 }

@@ -109,6 +109,23 @@ int key_read(const struct args *args, const char *path, bool bare_secret,
 	return key_read_files(args, paths, bare_secret, key, origins);
 }
 
+/* X and Y of the one public key in @path */
+int key_read_point(const char *path, uint8_t *point)
+{
+	struct dcl_input in;
+	size_t found;
+	int ret = input_read(&in, path);
+
+	if (ret)
+		return ret;
+	ret = lib_status(dcl_pubkey_decode(&in, point, 1, &found, &lib_error));
+	if (!ret && !found)
+		ret = fail(STATUS_USAGE, "%s is not a public key; see 'deepcover key add -h'",
+			   in.name);
+	dcl_input_free(&in);
+	return ret;
+}
+
 /* The kernel would find this out only at the step that installs the secret. */
 int key_check_installs(const struct deepcover_key *key)
 {

@@ -192,6 +192,7 @@ int key_read_files(const struct args *args, const char *const *paths, bool bare_
 		   struct deepcover_key **key, const char **origins);
 int key_read(const struct args *args, const char *path, bool bare_secret,
 	     struct deepcover_key **key);
+int key_read_point(const char *path, uint8_t *point);
 int key_find(const char *name, struct deepcover_key **key);
 int key_find_serial(const char *name, int32_t *serial);
 

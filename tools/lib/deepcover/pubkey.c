@@ -45,6 +45,7 @@ static bool get_coordinate(const EVP_PKEY *key, const char *which, uint8_t *byte
 	return ok;
 }
 
+/* Gives -ENODATA for a P-256 key that does not show its point. */
 int dcl_pubkey_point(const char *name, const EVP_PKEY *key, uint8_t *point,
 		     struct deepcover_error *err)
 {
@@ -58,7 +59,7 @@ int dcl_pubkey_point(const char *name, const EVP_PKEY *key, uint8_t *point,
 				  curve);
 	if (!get_coordinate(key, OSSL_PKEY_PARAM_EC_PUB_X, point) ||
 	    !get_coordinate(key, OSSL_PKEY_PARAM_EC_PUB_Y, point + COORDINATE_SIZE))
-		return refuse_damaged(name, err);
+		return dcl_fail_input(err, ENODATA, "%s holds a key without its point", name);
 	return 0;
 }
 
@@ -101,7 +102,7 @@ static int decode_der(const char *name, const uint8_t *der, long size, uint8_t *
 	else
 		ret = dcl_pubkey_point(name, key, point, err);
 	EVP_PKEY_free(key);
-	return ret;
+	return ret == -ENODATA ? refuse_damaged(name, err) : ret;
 }
 
 /*
