@@ -9,13 +9,42 @@
 
 #define TEXT_SIZE	256
 
-void plan_add(struct plan *plan, enum action action, uint32_t number, bool permanent)
+static void insert(struct plan *plan, size_t at, struct step step)
 {
-	size_t at = plan->count++;
+	memmove(plan->steps + at + 1, plan->steps + at, (plan->count++ - at) * sizeof(step));
+	plan->steps[at] = step;
+}
 
-	for (; at && plan->steps[at - 1].action > action; at--)
-		plan->steps[at] = plan->steps[at - 1];
-	plan->steps[at] = (struct step){ action, number, permanent, false };
+void plan_add(struct plan *plan, enum stage stage, enum action action, uint32_t number)
+{
+	bool permanent = stage == STAGE_WRITE_EPROM || stage == STAGE_PROTECT ||
+			 stage == STAGE_LOCK_CREDENTIAL;
+	size_t at = plan->count;
+
+	while (at && plan->steps[at - 1].stage > stage)
+		at--;
+	insert(plan, at, (struct step){ stage, action, number, permanent, false });
+}
+
+/* Before the first permanent step, or else at the end */
+void plan_add_proof(struct plan *plan)
+{
+	size_t at = 0;
+
+	while (at < plan->count && !plan->steps[at].permanent)
+		at++;
+	insert(plan, at, (struct step){
+		.stage = at < plan->count ? plan->steps[at].stage : STAGE_END,
+		.action = ACTION_PROVE,
+	});
+}
+
+/* With a key, the driver guards each command on I2C with a MAC where the chip lets it. */
+int32_t plan_key(const struct plan *plan)
+{
+	if (plan->manifest->type == DEEPCOVER_TYPE_MAX66300)
+		return 0;
+	return plan->throwaway ?: plan->manifest->secrets->serial;
 }
 
 int plan_refuse(struct plan *plan, const char *format, ...)
@@ -58,7 +87,7 @@ bool plan_page_shows(const struct plan *plan, uint32_t number)
 		       DEEPCOVER_PAGE_SIZE);
 }
 
-static bool can_write(const struct plan *plan, uint32_t number)
+bool plan_can_write(const struct plan *plan, uint32_t number)
 {
 	const struct manifest_page *goal = &plan->manifest->pages[number];
 	const struct page *now = &plan->now[number];
@@ -90,6 +119,25 @@ static void warn_of_spent_eprom(struct plan *plan, uint32_t number)
 			  number);
 }
 
+static void add_protection(struct plan *plan, uint32_t number)
+{
+	const struct manifest_page *goal = &plan->manifest->pages[number];
+	bool late = goal->content == CONTENT_CERTIFICATE;
+
+	/* Page 6 of a DS28E39 is locked along with page 5. */
+	if (plan->manifest->type == DEEPCOVER_TYPE_DS28E39 && number >= DS28E39_AUTHORITY_PAGE) {
+		if (number > DS28E39_AUTHORITY_PAGE)
+			return;
+		if (late != (goal[1].content == CONTENT_CERTIFICATE)) {
+			plan_warn(plan,
+				  "pages 5 and 6 lock together, so the chip is genuine before the data in page %u is locked; put the certificate in other pages",
+				  number + late);
+			late = true;
+		}
+	}
+	plan_add(plan, late ? STAGE_LOCK_CREDENTIAL : STAGE_PROTECT, ACTION_PROTECT, number);
+}
+
 /* Adds the steps for one page. @holds says that its contents are right already. */
 int plan_page(struct plan *plan, uint32_t number, bool holds)
 {
@@ -107,7 +155,7 @@ int plan_page(struct plan *plan, uint32_t number, bool holds)
 	format_protection(words, plan->now[number].protection);
 	if ((extra && goal->exact) || (ds28e39 && has && missing))
 		return plan_refuse(plan, "page %u has the protection '%s' for good", number, words);
-	if (!holds && !can_write(plan, number))
+	if (!holds && !plan_can_write(plan, number))
 		return plan_refuse(plan, "page %u has the protection '%s', and does not %s %s",
 				   number, words, plan->now[number].readable ? "hold" : "prove",
 				   goal->content == CONTENT_CERTIFICATE ?
@@ -118,9 +166,9 @@ int plan_page(struct plan *plan, uint32_t number, bool holds)
 	warn_of_spent_eprom(plan, number);
 
 	if (!holds && goal->content != CONTENT_CERTIFICATE)
-		plan_add(plan, ACTION_WRITE, number, has & DEEPCOVER_PROT_EPROM);
-	/* Page 6 of a DS28E39 is locked along with page 5. */
-	if (missing && !(ds28e39 && number > DS28E39_AUTHORITY_PAGE))
-		plan_add(plan, ACTION_PROTECT, number, true);
+		plan_add(plan, has & DEEPCOVER_PROT_EPROM ? STAGE_WRITE_EPROM : STAGE_WRITE,
+			 ACTION_WRITE, number);
+	if (missing)
+		add_protection(plan, number);
 	return 0;
 }

@@ -5,11 +5,6 @@
 
 #include "manifest.h"
 
-/*
- * In the order in which they are done. The secret comes first, because writes
- * may need it. It is also locked first: locking loads it again, and a secret
- * that got torn then would leave no way to check a read-protected page.
- */
 enum action {
 	ACTION_INSTALL_SECRET,
 	ACTION_WRITE,
@@ -19,8 +14,24 @@ enum action {
 	ACTION_PROTECT,
 };
 
-/* @number is a page or a slot. */
+/*
+ * The order of the steps. What makes a chip genuine comes after every lock but
+ * its own, so that a chip which is pulled in mid-run is worth nothing. Until
+ * then a MAX6624x makes its proofs and checks its MACs with a random secret.
+ */
+enum stage {
+	STAGE_THROWAWAY,
+	STAGE_WRITE,
+	STAGE_WRITE_EPROM,
+	STAGE_PROTECT,
+	STAGE_CREDENTIAL,
+	STAGE_LOCK_CREDENTIAL,
+	STAGE_END,
+};
+
+/* @number is a page or a slot. A proof has the @stage that it comes before. */
 struct step {
+	enum stage stage;
 	enum action action;
 	uint32_t number;
 	bool permanent;
@@ -32,11 +43,13 @@ struct step {
  * @manifest: the goal
  * @dev: the chip
  * @recheck: this plan only checks the work of another
+ * @throwaway: the serial of the key that stands in for the manifest's just now, or 0
+ * @unproved: a read-protected page can be checked only under that key
  * @refused: the chip cannot reach the goal
  * @now: the pages that the manifest names, as they were found
  * @identity: a DS28E39's proved identity, and the certificate that it has or gets
  * @certified: the chip holds that certificate
- * @steps: sorted by action
+ * @steps: sorted by stage
  * @count: how many there are
  * @warnings: an array of strings
  */
@@ -44,6 +57,8 @@ struct plan {
 	const struct manifest *manifest;
 	const struct deepcover_device *dev;
 	bool recheck;
+	int32_t throwaway;
+	bool unproved;
 	bool refused;
 	struct page now[MANIFEST_PAGES];
 	struct deepcover_auth identity;
@@ -55,9 +70,12 @@ struct plan {
 
 /* plan.c */
 
-void plan_add(struct plan *plan, enum action action, uint32_t number, bool permanent);
+void plan_add(struct plan *plan, enum stage stage, enum action action, uint32_t number);
+void plan_add_proof(struct plan *plan);
+int32_t plan_key(const struct plan *plan);
 int plan_refuse(struct plan *plan, const char *format, ...) __printf(2, 3);
 void plan_warn(struct plan *plan, const char *format, ...) __printf(2, 3);
+bool plan_can_write(const struct plan *plan, uint32_t number);
 int plan_page(struct plan *plan, uint32_t number, bool holds);
 bool plan_page_shows(const struct plan *plan, uint32_t number);
 bool plan_wants(const struct plan *plan, uint32_t protection);

@@ -18,8 +18,17 @@ static bool response_valid(const struct deepcover_auth *auth)
 /* Only a public key whose private half is in the chip may get a certificate. */
 static int prove_identity(struct plan *plan)
 {
-	int ret = collect(plan, &plan->identity);
+	int ret;
 
+	/* A page of data says more than one that is blank until the certificate comes. */
+	for (int i = 0; i < DS28E39_EEPROM_PAGES && !plan->identity.flags; i++) {
+		if (plan->manifest->pages[i].content == CONTENT_DATA && plan->now[i].readable) {
+			plan->identity.flags = DEEPCOVER_AUTH_PAGE;
+			plan->identity.page = i;
+		}
+	}
+
+	ret = collect(plan, &plan->identity);
 	if (!ret && !response_valid(&plan->identity))
 		return plan_refuse(plan, "it does not sign with the public key that it shows");
 	return ret;
@@ -45,7 +54,7 @@ static int plan_certificate(struct plan *plan)
 					    manifest->constant, &lib_error);
 	plan->certified = lib_holds(ret);
 	if (!plan->certified)
-		plan_add(plan, ACTION_CERTIFY, pages[0], false);
+		plan_add(plan, STAGE_CREDENTIAL, ACTION_CERTIFY, pages[0]);
 	return 0;
 }
 

@@ -21,7 +21,7 @@ static int check_seal(struct plan *plan)
 	return 0;
 }
 
-/* The caller has set @plan's first three members, and calls plan_free() even if this fails. */
+/* The caller has set @plan's first two members, and calls plan_free() even if this fails. */
 int plan_make(struct plan *plan)
 {
 	const struct manifest *manifest = plan->manifest;
@@ -49,7 +49,7 @@ int plan_make(struct plan *plan)
 	if (ret)
 		plan->count = 0;
 	else if (plan->count)
-		plan_add(plan, ACTION_PROVE, 0, false);
+		plan_add_proof(plan);
 	return ret;
 }
 

@@ -6,12 +6,12 @@
 
 #include "plan.h"
 
-/* Challenges the chip under the manifest's key. */
+/* Challenges the chip under the manifest's key, or the throwaway in its place. */
 static int prove(const struct plan *plan, struct deepcover_auth *auth, bool *proved)
 {
 	int err;
 
-	auth->key = plan->manifest->secrets->serial;
+	auth->key = plan_key(plan);
 	err = ioctl(plan->dev->fd, DEEPCOVER_IOC_AUTH, auth) ? errno : 0;
 	explicit_bzero(auth->data, sizeof(auth->data));
 	*proved = !err;
@@ -40,19 +40,22 @@ static int plan_secret(struct plan *plan, bool *installed)
 {
 	struct deepcover_secret_lock state = {};
 	struct deepcover_auth auth = {};
+	bool real;
 	int ret;
 
 	ret = device_call(plan->dev, DEEPCOVER_IOC_GET_SECRET_LOCK, &state, "read the lock") ?:
 	      expect_readable_page(plan) ?: prove(plan, &auth, installed);
 	if (ret)
 		return ret;
-	if (state.locked)
-		return *installed ? 0 : plan_refuse(plan, "another secret is locked in it");
 
-	if (!*installed)
-		plan_add(plan, ACTION_INSTALL_SECRET, 0, false);
+	real = *installed && !plan->throwaway;
+	if (state.locked)
+		return real ? 0 : plan_refuse(plan, "another secret is locked in it");
+
+	if (!real)
+		plan_add(plan, STAGE_CREDENTIAL, ACTION_INSTALL_SECRET, 0);
 	if (plan->manifest->secrets->lock)
-		plan_add(plan, ACTION_LOCK_SECRET, 0, true);
+		plan_add(plan, STAGE_LOCK_CREDENTIAL, ACTION_LOCK_SECRET, 0);
 	else if (plan_wants(plan, DEEPCOVER_PROT_AUTH | DEEPCOVER_PROT_READ))
 		plan_warn(plan,
 			  "while the secret is unlocked anyone can install their own, then write pages with 'auth' and test guesses at pages with 'read'; add 'lock: true'");
@@ -77,35 +80,57 @@ static int plan_started_counter(struct plan *plan, uint32_t number)
 	return plan_page(plan, number, true);
 }
 
+/* @installed says that the chip has the secret of plan_key(). */
+static int plan_hidden_page(struct plan *plan, uint32_t number, bool installed)
+{
+	struct deepcover_auth auth = {
+		.flags = DEEPCOVER_AUTH_PAGE | DEEPCOVER_AUTH_DATA,
+		.page = number,
+	};
+	bool holds;
+
+	if (!plan->manifest->secrets->serial)
+		return plan_refuse(plan,
+				   "page %u is read-protected, and only the secret could prove it",
+				   number);
+	if (installed) {
+		memcpy(auth.data, plan->manifest->pages[number].data, sizeof(auth.data));
+		return prove(plan, &auth, &holds) ?: plan_page(plan, number, holds);
+	}
+	if (plan_can_write(plan, number))
+		return plan_page(plan, number, false);
+
+	/* An earlier run may have locked it, under a throwaway secret that is gone. */
+	plan->unproved = true;
+	plan_warn(plan,
+		  "page %u is read-protected, so it can be checked only after the chip's secret has been replaced",
+		  number);
+	return plan_page(plan, number, true);
+}
+
+static int plan_one_page(struct plan *plan, uint32_t number, bool installed)
+{
+	if (!plan->now[number].readable)
+		return plan_hidden_page(plan, number, installed);
+	if (plan->manifest->pages[number].content == CONTENT_COUNTER &&
+	    plan->now[number].protection & DEEPCOVER_PROT_EPROM)
+		return plan_started_counter(plan, number);
+	return plan_page(plan, number, plan_page_shows(plan, number));
+}
+
 int plan_max6624x(struct plan *plan)
 {
 	const struct manifest *manifest = plan->manifest;
 	bool installed = false;
 	int ret = manifest->secrets->serial ? plan_secret(plan, &installed) : 0;
 
-	for (int i = 0; !ret && i < MANIFEST_PAGES; i++) {
-		struct deepcover_auth auth = {
-			.flags = DEEPCOVER_AUTH_PAGE | DEEPCOVER_AUTH_DATA,
-			.page = i,
-		};
-		bool holds = plan_page_shows(plan, i);
+	for (int i = 0; !ret && i < MANIFEST_PAGES; i++)
+		if (manifest->pages[i].content)
+			ret = plan_one_page(plan, i, installed);
+	if (ret || !manifest->secrets->serial || installed)
+		return ret;
 
-		if (!manifest->pages[i].content)
-			continue;
-		if (manifest->pages[i].content == CONTENT_COUNTER && plan->now[i].readable &&
-		    plan->now[i].protection & DEEPCOVER_PROT_EPROM) {
-			ret = plan_started_counter(plan, i);
-			continue;
-		}
-		if (!plan->now[i].readable && !manifest->secrets->serial)
-			return plan_refuse(plan,
-					   "page %u is read-protected, and only the secret could prove it",
-					   i);
-		if (!plan->now[i].readable && installed) {
-			memcpy(auth.data, manifest->pages[i].data, sizeof(auth.data));
-			ret = prove(plan, &auth, &holds);
-		}
-		ret = ret ?: plan_page(plan, i, holds);
-	}
-	return ret;
+	if (plan->steps->stage < STAGE_CREDENTIAL || plan->unproved || plan->throwaway)
+		plan_add(plan, STAGE_THROWAWAY, ACTION_INSTALL_SECRET, 0);
+	return 0;
 }

@@ -30,9 +30,9 @@ static int plan_slot(struct plan *plan, uint32_t slot)
 
 	/* That step writes only if it has to, and the driver proves the result. */
 	if (!plan->recheck)
-		plan_add(plan, ACTION_INSTALL_SECRET, slot, false);
+		plan_add(plan, STAGE_CREDENTIAL, ACTION_INSTALL_SECRET, slot);
 	if (goal->lock)
-		plan_add(plan, ACTION_LOCK_SECRET, slot, true);
+		plan_add(plan, STAGE_LOCK_CREDENTIAL, ACTION_LOCK_SECRET, slot);
 	else
 		plan_warn(plan,
 			  "while slot %u is unlocked anyone can install their own secret, and the reader then accepts their tags; add 'lock: true'",

@@ -31,6 +31,20 @@ static void print_write(const struct plan *plan, uint32_t number)
 		       dcl_format_hex(hex, goal->data, sizeof(goal->data)));
 }
 
+static const char *what_is_proved(const struct plan *plan, const struct step *step)
+{
+	const struct manifest *manifest = plan->manifest;
+	bool late = step->stage > STAGE_CREDENTIAL;
+
+	if (manifest->type == DEEPCOVER_TYPE_DS28E39)
+		return manifest->signer.key && (late || plan->certified) ?
+		       ", and prove the certificate" : ", and prove the chip's key";
+	if (!plan_key(plan))
+		return "";
+	return plan->steps->stage == STAGE_THROWAWAY && !late ?
+	       ", and prove the throwaway secret" : ", and prove the secret";
+}
+
 static void print_step(const struct plan *plan, const struct step *step)
 {
 	const struct manifest *manifest = plan->manifest;
@@ -39,8 +53,11 @@ static void print_step(const struct plan *plan, const struct step *step)
 
 	switch (step->action) {
 	case ACTION_INSTALL_SECRET:
-		printf(reader ? "install the secret in slot %u, unless it is there\n" :
-				"install the secret, in place of the old one\n", step->number);
+		if (reader)
+			printf("install the secret in slot %u, unless it is there\n", step->number);
+		else
+			printf("install %s secret, in place of the old one\n",
+			       step->stage == STAGE_THROWAWAY ? "a throwaway" : "the");
 		break;
 	case ACTION_WRITE:
 		print_write(plan, step->number);
@@ -50,9 +67,7 @@ static void print_step(const struct plan *plan, const struct step *step)
 		       manifest->certificate_pages[1]);
 		break;
 	case ACTION_PROVE:
-		printf("read everything back%s\n",
-		       manifest->signer.key ? ", and prove the certificate" :
-		       manifest->secrets->serial && !reader ? ", and prove the secret" : "");
+		printf("read everything back%s\n", what_is_proved(plan, step));
 		break;
 	case ACTION_LOCK_SECRET:
 		printf(reader ? "lock slot %u\n" : "lock the secret\n", step->number);
@@ -110,6 +125,8 @@ static json_object *step_json(const struct plan *plan, const struct step *step)
 		put_hex(object, "data", goal->data, sizeof(goal->data));
 	if (step->action == ACTION_PROTECT)
 		put_protection(object, "protection", goal->protection);
+	if (step->stage == STAGE_THROWAWAY)
+		put_bool(object, "throwaway", true);
 	put_bool(object, "permanent", step->permanent);
 	put_bool(object, "done", step->done);
 	return object;

@@ -100,19 +100,19 @@ ds28e39() {
 
 max66242_on_i2c() {
 	add_chip max66242 manufacturer_id=12ab
-	survive max66242 7 0 master.key
+	survive max66242 8 0 master.key
 	expect_file "$CHIP/protection" "4010${BLANK::28}"
 	expect_file "$CHIP/secret_locked" 1
 }
 
 max66242_in_a_field() {
 	add_tag max66242
-	survive max66242 7 0 master.key
+	survive max66242 8 0 master.key
 }
 
 max66240() {
 	add_tag max66240
-	survive max66240 9 0 master.key
+	survive max66240 10 0 master.key
 	expect_file "$CHIP/protection" "4020c0${BLANK::26}"
 }
 
