@@ -46,6 +46,7 @@ static const struct command *const commands[] = {
 	&cmd_attach,
 	&cmd_keygen,
 	&cmd_provision,
+	&cmd_report,
 	&cmd_verify,
 	&cmd_monitor,
 	&cmd_check,

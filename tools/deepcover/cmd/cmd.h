@@ -52,6 +52,7 @@ extern const struct command cmd_protect;
 extern const struct command cmd_provision;
 extern const struct command cmd_random;
 extern const struct command cmd_read;
+extern const struct command cmd_report;
 extern const struct command cmd_scan;
 extern const struct command cmd_secret;
 extern const struct command cmd_setting;

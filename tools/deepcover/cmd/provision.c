@@ -1,67 +1,47 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
-#include <unistd.h>
 
+#include "../line/line.h"
 #include "../provision/plan.h"
 #include "cmd.h"
 
-#define RECORD_VERSION	1
-
-/* @log is -1 without --log. @status is that of the last chip that failed. */
+/**
+ * struct station - one run of the command
+ * @args: its command line
+ * @manifest: with the data of the chip in hand
+ * @units: the values for its templates
+ * @log: that of --log
+ * @ledger: which of them each chip has
+ * @warned: has a member for each warning that stderr has had
+ * @good: the chips that have ended well
+ * @bad: the others
+ * @status: that of the last of those
+ * @halt: not 0 if the log has failed, so that no other chip may be touched
+ */
 struct station {
 	const struct args *args;
 	struct manifest manifest;
-	int log;
+	struct units units;
+	struct log log;
+	struct ledger ledger;
+	json_object *warned;
+	size_t good;
+	size_t bad;
 	int status;
+	int halt;
 };
 
-static int log_failed(const struct station *station)
-{
-	return fail(STATUS_FAILED, "cannot write to %s: %s", station->args->opt[OPT_LOG],
-		    strerror(errno));
-}
-
-static int log_open(struct station *station)
-{
-	const char *path = station->args->opt[OPT_LOG];
-
-	if (!path)
-		return 0;
-	station->log = open(path, O_RDWR | O_APPEND | O_CREAT | O_NOCTTY | O_CLOEXEC, 0666);
-	return station->log < 0 ? log_failed(station) : 0;
-}
-
-/* One write, so that stations can share a log; and on disk before the next chip. */
-static int log_append(const struct station *station, json_object *record)
-{
-	int flags = JSON_C_TO_STRING_PLAIN | JSON_C_TO_STRING_NOSLASHESCAPE;
-	char *line, last = '\n';
-	int length, ret = 0;
-	off_t end;
-
-	if (station->log < 0)
-		return 0;
-	/* A line that a crash cut short must not take this one with it. */
-	end = lseek(station->log, 0, SEEK_END);
-	if (end > 0 && pread(station->log, &last, 1, end - 1) < 0)
-		return log_failed(station);
-
-	length = asprintf(&line, "%s%s\n", last == '\n' ? "" : "\n",
-			  (char *)need((void *)json_object_to_json_string_ext(record, flags)));
-	if (length < 0)
-		need(NULL);
-	errno = ENOSPC;
-	if (write(station->log, line, length) != length ||
-	    (fdatasync(station->log) && errno != EINVAL))
-		ret = log_failed(station);
-	free(line);
-	return ret;
-}
+/* One chip. @started: its steps have begun. */
+struct job {
+	const struct deepcover_entry *entry;
+	struct unit unit;
+	struct plan plan;
+	bool started;
+};
 
 static const char *result_of(const struct station *station, const struct plan *plan, int status)
 {
@@ -72,99 +52,188 @@ static const char *result_of(const struct station *station, const struct plan *p
 	return station->args->opt[OPT_COMMIT] ? "provisioned" : "planned";
 }
 
-static json_object *make_record(const struct station *station, const struct deepcover_entry *entry,
-				const struct plan *plan, int status)
+static json_object *start_record(const struct station *station, const struct job *job,
+				 const char *result, const char *error)
 {
-	json_object *record = device_json(entry);
+	json_object *record = device_json(job->entry);
 
 	put_number(record, "version", RECORD_VERSION);
 	put_time(record);
-	put_string(record, "result", result_of(station, plan, status));
-	if (status)
-		put_printable(record, "error", last_error());
+	put_string(record, "result", result);
+	if (error)
+		put_printable(record, "error", error);
 	put_bool(record, "committed", station->args->opt[OPT_COMMIT]);
 	put_hex(record, "manifest_sha256", station->manifest.digest, SHA256_DIGEST_LENGTH);
-	if (plan->dev)
-		put_manufacturer_id(record, plan->dev->info.manufacturer_id);
-	plan_put(plan, record);
+	if (job->plan.dev)
+		put_manufacturer_id(record, job->plan.dev->info.manufacturer_id);
 	return record;
 }
 
-static void print_outcome(const struct station *station, const struct deepcover_entry *entry,
-			  const struct plan *plan, int status)
+static json_object *make_record(const struct station *station, const struct job *job, int status)
+{
+	json_object *record = start_record(station, job, result_of(station, &job->plan, status),
+					   status ? last_error() : NULL);
+
+	if (job->started || job->unit.claimed || !status)
+		unit_put(&job->unit, &station->units, record);
+	if (job->unit.claimed && !job->started)
+		put_bool(record, "released", true);
+	plan_put(&job->plan, record);
+	return record;
+}
+
+static void print_outcome(const struct station *station, const struct job *job, int status)
 {
 	if (station->args->opt[OPT_WATCH])
-		printf("%-12s %s %s\n", entry->name, entry->id, result_of(station, plan, status));
+		printf("%-12s %s %s\n", job->entry->name, job->entry->id,
+		       result_of(station, &job->plan, status));
 	else if (status)
 		return;
-	else if (!plan->count)
+	else if (!job->plan.count)
 		puts("Nothing to do: the chip is as the manifest says.");
 	else if (station->args->opt[OPT_COMMIT])
 		puts("Done: the chip is as the manifest says.");
 }
 
-static int plan_and_run(const struct station *station, struct plan *plan)
+static void print_counts(const struct station *station)
+{
+	if (station->units.sheet.count)
+		note("%zu good, %zu bad, %zu rows left", station->good, station->bad,
+		     station->ledger.left);
+	else
+		note("%zu good, %zu bad", station->good, station->bad);
+}
+
+/* For runs that print no plan. A line hears each warning once. */
+static void tell_warnings(const struct station *station, json_object *warnings)
+{
+	for (size_t i = 0; i < json_object_array_length(warnings); i++) {
+		const char *text = json_object_get_string(json_object_array_get_idx(warnings, i));
+
+		if (!json_object_object_get_ex(station->warned, text, NULL))
+			note("warning: %s", text);
+		put_null(station->warned, text);
+	}
+}
+
+static void show_plan(const struct station *station, struct plan *plan)
 {
 	const char *const *opt = station->args->opt;
+	json_object *warnings = station->manifest.warnings;
+
+	for (size_t i = 0; i < json_object_array_length(warnings); i++)
+		append(plan->warnings, json_object_get(json_object_array_get_idx(warnings, i)));
+	if (opt[OPT_JSON] || (opt[OPT_WATCH] && opt[OPT_COMMIT]))
+		tell_warnings(station, plan->warnings);
+	else
+		plan_print(plan);
+	fflush(stdout);
+}
+
+static int claim_values(struct station *station, struct job *job)
+{
+	json_object *claim = station->args->opt[OPT_COMMIT] ?
+			     start_record(station, job, "claimed", NULL) : NULL;
+	int ret = ledger_claim(&station->ledger, &job->unit, job->entry->id, claim);
+
+	json_object_put(claim);
+	if (ret == LEDGER_REFUSED)
+		job->plan.refused = true;
+	else
+		station->halt = ret;
+	return ret ? STATUS_FAILED : 0;
+}
+
+static int plan_and_run(struct station *station, struct job *job)
+{
+	struct plan *plan = &job->plan;
 	int ret;
 
 	/* Two runs at once could lock one's half of a certificate beside the other's. */
 	if (flock(plan->dev->fd, LOCK_EX))
-		return fail(STATUS_FAILED, "cannot lock %s: %s", plan->dev->entry.name,
-			    strerror(errno));
-	ret = plan_make(plan);
+		return fail(STATUS_FAILED, "cannot lock %s: %s", job->entry->name, strerror(errno));
+	ret = claim_values(station, job) ?: plan_make(plan);
 	if (ret) {
-		note("%s: nothing was changed", plan->dev->entry.name);
+		note("%s: nothing was changed", job->entry->name);
+		if (plan->refused && station->units.dated && !station->log.regular)
+			note("if it was begun on another day, give that with --set date=YYYY-MM-DD");
 		return ret;
 	}
 
-	if (!opt[OPT_JSON] && !(opt[OPT_WATCH] && opt[OPT_COMMIT]))
-		plan_print(plan);
-	fflush(stdout);
-	if (!opt[OPT_COMMIT]) {
+	show_plan(station, plan);
+	if (!station->args->opt[OPT_COMMIT]) {
 		if (plan->count)
 			print_dry_run();
 		return 0;
 	}
 
+	job->started = true;
 	ret = plan_run(plan);
 	if (ret)
-		note("%s is not finished; provision it again to resume", plan->dev->entry.name);
+		note("%s is not finished; provision it again to resume", job->entry->name);
 	return ret;
 }
 
-/* A chip's failure goes to @station. This itself fails only if the log does. */
+static int log_record(struct station *station, json_object *record)
+{
+	int ret;
+
+	/* Another station must not read half a line. A log without rows needs no lock. */
+	if (station->log.regular)
+		flock(station->log.fd, LOCK_EX);
+	ret = log_append(&station->log, record);
+	if (station->log.regular)
+		log_unlock(&station->log);
+	return ret;
+}
+
+static int finish(struct station *station, const struct job *job, int status)
+{
+	const char *const *opt = station->args->opt;
+	json_object *record = make_record(station, job, status);
+	int ret = station->halt ?: log_record(station, record);
+
+	station->status = status ?: station->status;
+	station->good += !status;
+	station->bad += !!status;
+	if (opt[OPT_JSON])
+		print_json(json_object_get(record));
+	else
+		print_outcome(station, job, status);
+	if (!ret && opt[OPT_WATCH]) {
+		ret = ledger_update(&station->ledger);
+		print_counts(station);
+	}
+	if (opt[OPT_EXEC])
+		ret = hook_run(opt[OPT_EXEC], record) ?: ret;
+	json_object_put(record);
+	return ret;
+}
+
+/* A chip's failure goes to @station. This itself fails only if the line must stop. */
 static int provision(struct station *station, const struct deepcover_entry *entry, const char *name)
 {
 	/* The kernel then holds a dry run to its word; but see plan_max66300.c. */
 	bool read_only = !station->args->opt[OPT_COMMIT] &&
 			 station->manifest.type != DEEPCOVER_TYPE_MAX66300;
-	struct plan plan = { .manifest = &station->manifest };
+	struct job job = { .entry = entry, .plan.manifest = &station->manifest };
 	uint32_t flags = read_only ? 0 : DEEPCOVER_OPEN_WRITE;
-	json_object *record;
 	struct deepcover_device *dev;
 	int status, ret;
 
 	status = lib_status(name ? deepcover_open(&dev, name, flags, &lib_error) :
 				   deepcover_open_entry(&dev, entry, flags, &lib_error));
 	if (!status) {
-		entry = &dev->entry;
-		plan.dev = dev;
-		status = plan_and_run(station, &plan);
+		job.entry = &dev->entry;
+		job.plan.dev = dev;
+		status = plan_and_run(station, &job);
 		/* A slow log or terminal must not keep the chip from another run. */
 		flock(dev->fd, LOCK_UN);
 	}
-	station->status = status ?: station->status;
 
-	record = make_record(station, entry, &plan, status);
-	ret = log_append(station, record);
-	if (station->args->opt[OPT_JSON]) {
-		print_json(record);
-	} else {
-		json_object_put(record);
-		print_outcome(station, entry, &plan, status);
-	}
-	plan_free(&plan);
+	ret = finish(station, &job, status);
+	plan_free(&job.plan);
+	unit_free(&job.unit);
 	deepcover_close(dev);
 	return ret;
 }
@@ -186,30 +255,60 @@ static int on_event(void *context, const struct deepcover_event *event)
 	return WATCH_IGNORED;
 }
 
+static int watch_line(struct station *station)
+{
+	struct manifest *manifest = &station->manifest;
+
+	for (int i = 0; i < MANIFEST_PAGES; i++)
+		if (manifest->pages[i].file.path)
+			manifest_warn(manifest, manifest->pages[i].file.line,
+				      "the file is read once, so every chip gets the same bytes; for data of each chip's own, use 'template' and --units");
+	tell_warnings(station, manifest->warnings);
+	if (station->units.sheet.count)
+		note("%zu of the %zu rows are left", station->ledger.left,
+		     station->units.sheet.count);
+	return watch_events(station->args, WATCH_ARRIVALS, on_event, station);
+}
+
+static int check_options(const struct args *args)
+{
+	const char *const *opt = args->opt;
+
+	if (args->count != (opt[OPT_WATCH] ? 1 : 2))
+		return fail(STATUS_USAGE, "give either DEVICE MANIFEST or --watch MANIFEST");
+	if ((opt[OPT_LIMIT] || opt[OPT_TIMEOUT]) && !opt[OPT_WATCH])
+		return fail(STATUS_USAGE, "%s goes with --watch",
+			    opt[OPT_LIMIT] ? "--limit" : "--timeout");
+	if (opt[OPT_UNITS] && opt[OPT_COMMIT] && !opt[OPT_LOG])
+		return fail(STATUS_USAGE, "--units needs --log FILE, which records who has each row");
+	return opt[OPT_EXEC] ? hook_check(opt[OPT_EXEC]) : 0;
+}
+
 static int run_provision(const struct args *args)
 {
-	struct station station = { .args = args, .log = -1 };
+	struct station station = { .args = args };
 	bool watch = args->opt[OPT_WATCH];
 	struct deepcover_entry entry;
-	int ret;
+	int ret = check_options(args);
 
-	if (args->count != (watch ? 1 : 2))
-		return fail(STATUS_USAGE, "give either DEVICE MANIFEST or --watch MANIFEST");
-	if ((args->opt[OPT_LIMIT] || args->opt[OPT_TIMEOUT]) && !watch)
-		return fail(STATUS_USAGE, "%s goes with --watch",
-			    args->opt[OPT_LIMIT] ? "--limit" : "--timeout");
-
+	if (ret)
+		return ret;
+	station.warned = new_object();
 	ret = manifest_load(&station.manifest, args->arg[args->count - 1],
-			    args->opt[OPT_PASSPHRASE_FILE]);
-	if (!ret && watch)
-		ret = log_open(&station) ?: watch_events(args, WATCH_ARRIVALS, on_event, &station);
-	else if (!ret)
-		ret = device_find(args->arg[0], &entry) ?: log_open(&station) ?:
-		      provision(&station, &entry, args->arg[0]);
+			    args->opt[OPT_PASSPHRASE_FILE]) ?:
+	      units_open(&station.units, &station.manifest, args);
+	if (!ret && !watch)
+		ret = device_find(args->arg[0], &entry);
+	ret = ret ?: log_open(&station.log, args->opt[OPT_LOG]) ?:
+	      ledger_open(&station.ledger, &station.units, &station.log);
+	if (!ret)
+		ret = watch ? watch_line(&station) : provision(&station, &entry, args->arg[0]);
 
-	if (station.log >= 0)
-		close(station.log);
+	ledger_free(&station.ledger);
+	log_close(&station.log);
+	units_free(&station.units);
 	manifest_free(&station.manifest);
+	json_object_put(station.warned);
 	return ret ?: station.status;
 }
 
@@ -217,21 +316,28 @@ const struct command cmd_provision = {
 	.name = "provision",
 	.usage = "DEVICE|--watch MANIFEST [--commit] [--log FILE] [OPTION...]",
 	.summary = "Bring a chip to what a manifest says; a dry run without --commit",
-	.help = "  --commit                write, read back, prove, and lock last\n"
+	.help = "  --commit                write, lock, and make the chip genuine last\n"
+		"  --set NAME=VALUE        a value for {NAME} in the templates; may be repeated\n"
+		"  --units FILE            a CSV file with a header, and a row for each chip\n"
+		"  --log FILE              append JSON for each chip; --units needs it to commit\n"
+		"  --exec PROGRAM          run it after each chip, and wait for it\n"
 		"  --watch                 take each chip of the manifest's type as it arrives\n"
 		"  --limit N               with --watch: stop after N chips\n"
 		"  --timeout SECONDS       with --watch: stop after this long\n"
-		"  --log FILE              append a line of JSON for each chip\n"
 		"  --passphrase-file FILE  for the authority's key, in place of a prompt\n"
 		"A second run does nothing, and an interrupted one resumes. A manifest is YAML:\n"
 		"  type: ds28e39\n"
 		"  certificate: {authority: authority.pem, protect: [write]}\n"
 		"  pages:\n"
-		"    2: {text: ACME probe, protect: [write]}\n"
-		"'man deepcover' has the other keys.\n",
+		"    2: {template: \"ACME probe {serial}\", protect: [write]}\n"
+		"The manual's page on provisioning has the other keys. A row goes to one chip\n"
+		"only, and stations that share a CSV file must share its log.\n"
+		"PROGRAM gets DEEPCOVER_RESULT, DEEPCOVER_ID, DEEPCOVER_DEVICE, DEEPCOVER_ERROR,\n"
+		"DEEPCOVER_ROW, and DEEPCOVER_VALUE_NAME for each value, in its environment.\n"
+		"With --watch, a chip that fails does not stop the others, but the status is 3.\n",
 	.min_args = 1,
 	.max_args = 2,
 	.options = OPT(COMMIT) | OPT(WATCH) | OPT(LIMIT) | OPT(TIMEOUT) | OPT(LOG) |
-		   OPT(PASSPHRASE_FILE),
+		   OPT(PASSPHRASE_FILE) | OPT(SET) | OPT(UNITS) | OPT(EXEC),
 	.run = run_provision,
 };

@@ -103,7 +103,7 @@ int document_open(struct document *doc, const struct dcl_input *text)
 	yaml_parser_t parser;
 	int ret = screen(text);
 
-	*doc = (struct document){ .name = text->name };
+	*doc = (struct document){ .name = text->name, .text = text->data };
 	if (ret)
 		return ret;
 
@@ -227,6 +227,18 @@ const char *document_text(struct document *doc, const yaml_node_t *node, const c
 	return NULL;
 }
 
+/* Whether a '#' ends a value that has no quotes. libyaml counts characters, not bytes. */
+bool document_has_comment(const struct document *doc, const yaml_node_t *node)
+{
+	const char *at = doc->text;
+
+	for (size_t line = 0; *at && line < node->end_mark.line; at++)
+		line += *at == '\n';
+	for (size_t column = 0; *at && column < node->end_mark.column; column++)
+		at += utf8_length(at) ?: 1;
+	return node->data.scalar.style == YAML_PLAIN_SCALAR_STYLE && at[strspn(at, " \t")] == '#';
+}
+
 int document_number(struct document *doc, const yaml_node_t *node, const char *what, uint32_t max,
 		    uint32_t *value)
 {
@@ -235,11 +247,41 @@ int document_number(struct document *doc, const yaml_node_t *node, const char *w
 	return text ? parse_number(what, text, 0, max, value) : STATUS_USAGE;
 }
 
+/* As in [0x01, 0x2f]. A 10 could be decimal or hex. */
+static int hex_list(struct document *doc, const yaml_node_t *list, const char *what, uint8_t *bytes,
+		    size_t size)
+{
+	const yaml_node_t *item;
+	size_t count = 0;
+	uint32_t byte;
+
+	for (; (item = document_value(doc, list, count)); count++) {
+		const char *text = document_text(doc, item, "a byte");
+
+		if (!text)
+			return STATUS_USAGE;
+		if ((strncasecmp(text, "0x", 2) && strlen(text + (*text == '0')) > 1) ||
+		    dcl_parse_number(what, text, 0, UINT8_MAX, &byte, NULL))
+			return fail(STATUS_USAGE,
+				    "in a list, write each byte as 0x00 to 0xff, and not as number %zu is; or leave out the brackets",
+				    count + 1);
+		if (count < size)
+			bytes[count] = byte;
+	}
+	document_at(doc, list);
+	if (count != size)
+		return fail(STATUS_USAGE, "%s must be %zu bytes, not %zu", what, size, count);
+	return 0;
+}
+
 int document_hex(struct document *doc, const yaml_node_t *node, const char *what, uint8_t *bytes,
 		 size_t size)
 {
-	const char *text = document_text(doc, node, what);
+	const char *text;
 
+	if (node->type == YAML_SEQUENCE_NODE)
+		return hex_list(doc, node, what, bytes, size);
+	text = document_text(doc, node, what);
 	return text ? parse_hex(what, text, bytes, size) : STATUS_USAGE;
 }
 

@@ -9,12 +9,11 @@
 
 #include <yaml.h>
 
-#include "../text/text.h"
-
-#define NO_BREAK_SPACE	"\xc2\xa0"
+#include "../line/template.h"
 
 struct document {
 	const char *name;
+	const char *text;
 	yaml_document_t yaml;
 };
 
@@ -29,6 +28,7 @@ int document_keys(struct document *doc, const yaml_node_t *map, const char *what
 		  const char *keys);
 yaml_node_t *document_require(struct document *doc, const yaml_node_t *map, const char *key);
 const char *document_text(struct document *doc, const yaml_node_t *node, const char *what);
+bool document_has_comment(const struct document *doc, const yaml_node_t *node);
 int document_number(struct document *doc, const yaml_node_t *node, const char *what, uint32_t max,
 		    uint32_t *value);
 int document_hex(struct document *doc, const yaml_node_t *node, const char *what, uint8_t *bytes,

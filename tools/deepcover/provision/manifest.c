@@ -111,36 +111,68 @@ static int parse_protect(struct parser *p, const yaml_node_t *map, uint32_t numb
 	return 0;
 }
 
-/* Fills @page from byte @start on. */
-static int parse_data(struct parser *p, const yaml_node_t *map, struct manifest_page *page,
-		      size_t start, bool required)
+static void warn_of_yaml(struct parser *p, const yaml_node_t *node, const char *value)
 {
-	const yaml_node_t *hex = document_find(&p->doc, map, "hex");
-	const yaml_node_t *text = document_find(&p->doc, map, "text");
-	const yaml_node_t *file = document_find(&p->doc, map, "file");
-	size_t room = sizeof(page->data) - start;
-	int given = !!hex + !!text + !!file;
+	size_t line = document_at(&p->doc, node);
+
+	if (document_has_comment(&p->doc, node))
+		manifest_warn(p->manifest, line,
+			      "'#' starts a comment, so only the text before it is stored; put the text in quotes");
+	if (node->data.scalar.style != YAML_PLAIN_SCALAR_STYLE)
+		return;
+	if (node->end_mark.line != node->start_mark.line)
+		manifest_warn(p->manifest, line,
+			      "the next line is stored as a part of the text; check its indentation, or put the text in quotes");
+	if (!strcasecmp(value, "null") || !strcmp(value, "~"))
+		manifest_warn(p->manifest, line,
+			      "YAML's word for nothing is stored as typed; for an empty page, write ''");
+}
+
+static int parse_text(struct parser *p, const yaml_node_t *node, struct manifest_page *page,
+		      bool template)
+{
+	size_t start = manifest_data_start(page), room = sizeof(page->data) - start;
+	size_t line = document_at(&p->doc, node);
 	const char *value;
 
-	document_at(&p->doc, map);
-	if (given > 1 || (required && !given))
-		return fail(STATUS_USAGE, "give exactly one of 'hex', 'text' and 'file'");
-	if (hex)
-		return document_hex(&p->doc, hex, "hex", page->data + start, room);
-	if (!text)
-		return file ? parse_file(p, map, "file", &page->file) : 0;
-
-	value = document_text(&p->doc, text, "text");
+	if (node->type == YAML_MAPPING_NODE && node->data.mapping.style == YAML_FLOW_MAPPING_STYLE)
+		return fail(STATUS_USAGE, "a value that starts with '{' needs quotes");
+	value = document_text(&p->doc, node, template ? "template" : "text");
 	if (!value)
 		return STATUS_USAGE;
 	/* It comes with pasted text, looks like a space, and would be locked in. */
 	if (strstr(value, NO_BREAK_SPACE))
 		return fail(STATUS_USAGE, "the text has a no-break space; retype it, or use 'hex'");
+	warn_of_yaml(p, node, value);
+	manifest_warn_of_text(p->manifest, line, value, template);
+
+	if (template)
+		return template_parse(&page->template, value, room);
 	if (strlen(value) > room)
 		return fail(STATUS_USAGE, "the text takes %zu bytes in UTF-8, and only %zu fit",
 			    strlen(value), room);
 	memcpy(page->data + start, value, strlen(value));
 	return 0;
+}
+
+static int parse_data(struct parser *p, const yaml_node_t *map, struct manifest_page *page)
+{
+	const yaml_node_t *hex = document_find(&p->doc, map, "hex");
+	const yaml_node_t *text = document_find(&p->doc, map, "text");
+	const yaml_node_t *template = document_find(&p->doc, map, "template");
+	const yaml_node_t *file = document_find(&p->doc, map, "file");
+	int given = !!hex + !!text + !!template + !!file;
+	size_t start = manifest_data_start(page);
+
+	document_at(&p->doc, map);
+	if (given > 1 || (page->content == CONTENT_DATA && !given))
+		return fail(STATUS_USAGE, "give exactly one of 'hex', 'text', 'template' and 'file'");
+	if (hex)
+		return document_hex(&p->doc, hex, "hex", page->data + start,
+				    sizeof(page->data) - start);
+	if (text || template)
+		return parse_text(p, text ?: template, page, template);
+	return file ? parse_file(p, map, "file", &page->file) : 0;
 }
 
 static int parse_pages(struct parser *p, const yaml_node_t *map)
@@ -154,8 +186,8 @@ static int parse_pages(struct parser *p, const yaml_node_t *map)
 
 		ret = document_number(&p->doc, key, "page", p->chip->pages - 1, &number) ?:
 		      claim(p, key, number, CONTENT_DATA) ?:
-		      document_keys(&p->doc, page, "a page", "hex, text, file, protect") ?:
-		      parse_data(p, page, &p->manifest->pages[number], 0, true) ?:
+		      document_keys(&p->doc, page, "a page", "hex, text, template, file, protect") ?:
+		      parse_data(p, page, &p->manifest->pages[number]) ?:
 		      parse_protect(p, page, number);
 	}
 	return ret;
@@ -199,6 +231,9 @@ static int parse_certificate(struct parser *p, const yaml_node_t *map)
 	for (int i = 0; !ret && i < 2; i++)
 		ret = claim(p, pages ?: map, manifest->certificate_pages[i], CONTENT_CERTIFICATE) ?:
 		      parse_protect(p, map, manifest->certificate_pages[i]);
+	if (!ret && !manifest->pages[*manifest->certificate_pages].protection)
+		manifest_warn(manifest, manifest->authority.line,
+			      "the certificate is not protected, so anyone can erase it, and the chip is then never genuine; add 'protect: [write]'");
 	return ret;
 }
 
@@ -248,7 +283,7 @@ static int parse_counter(struct parser *p, const yaml_node_t *map)
 
 	if (p->chip->type != DEEPCOVER_TYPE_DS28E39)
 		return parse_eprom_counter(p, map);
-	if (document_keys(&p->doc, map, "'counter'", "start, hex, text, file"))
+	if (document_keys(&p->doc, map, "'counter'", "start, hex, text, template, file"))
 		return STATUS_USAGE;
 	start = document_require(&p->doc, map, "start");
 	if (!start)
@@ -256,7 +291,7 @@ static int parse_counter(struct parser *p, const yaml_node_t *map)
 
 	ret = document_number(&p->doc, start, "start", DS28E39_COUNTER_MAX, value) ?:
 	      claim(p, map, DS28E39_COUNTER_PAGE, CONTENT_COUNTER) ?:
-	      parse_data(p, map, page, DS28E39_COUNTER_SIZE, false);
+	      parse_data(p, map, page);
 	for (int i = 0; i < 3; i++)
 		page->data[i] = *value >> 8 * i;
 	page->protection = DEEPCOVER_PROT_COUNTER;
@@ -403,7 +438,7 @@ int manifest_parse(struct manifest *manifest, struct dcl_input *in)
 	struct parser p = { .manifest = manifest };
 	int ret = input_to_text(in);
 
-	*manifest = (struct manifest){};
+	*manifest = (struct manifest){ .warnings = need(json_object_new_array()) };
 	if (ret)
 		return ret;
 	SHA256((const uint8_t *)in->data, in->size, manifest->digest);

@@ -3,6 +3,7 @@
 #ifndef DEEPCOVER_MANIFEST_H
 #define DEEPCOVER_MANIFEST_H
 
+#include "../line/template.h"
 #include "signer.h"
 
 #define MANIFEST_VERSION	1
@@ -33,6 +34,7 @@ struct manifest_file {
  * @line: where the manifest names it
  * @data: its bytes, unless it holds a certificate
  * @file: where they come from, if not from the manifest
+ * @template: what makes them for each chip; without one, it has no fields
  * @protection: DEEPCOVER_PROT_*
  * @exact: the protection is stated, so a chip with more is refused
  */
@@ -41,9 +43,16 @@ struct manifest_page {
 	size_t line;
 	uint8_t data[DEEPCOVER_PAGE_SIZE];
 	struct manifest_file file;
+	struct template template;
 	uint32_t protection;
 	bool exact;
 };
+
+/* Where the data that the manifest gives starts in the page */
+static inline size_t manifest_data_start(const struct manifest_page *page)
+{
+	return page->content == CONTENT_COUNTER ? DS28E39_COUNTER_SIZE : 0;
+}
 
 /* @serial is that of a key which ends with the process. */
 struct manifest_secret {
@@ -65,6 +74,7 @@ struct manifest_secret {
  * @constant: the bytes that a certificate covers besides the chip's identity
  * @write_authority: the public key for pages 5 and 6
  * @counter: the value that the counter starts at
+ * @warnings: an array of strings
  */
 struct manifest {
 	uint32_t type;
@@ -78,6 +88,7 @@ struct manifest {
 	uint8_t constant[CONSTANT_SIZE];
 	struct manifest_file write_authority;
 	uint32_t counter;
+	json_object *warnings;
 };
 
 /* Call manifest_free() after either, even if it fails. */
@@ -88,5 +99,12 @@ int manifest_parse(struct manifest *manifest, struct dcl_input *in);
 /* manifest_load.c: also reads the files that the manifest names */
 int manifest_load(struct manifest *manifest, const char *path, const char *passphrase_file);
 void manifest_free(struct manifest *manifest);
+
+/* manifest_warn.c */
+
+void manifest_warn(struct manifest *manifest, size_t line, const char *format, ...) __printf(3, 4);
+void manifest_warn_of_text(struct manifest *manifest, size_t line, const char *text, bool template);
+void manifest_warn_of_file(struct manifest *manifest, size_t line, const struct dcl_input *in);
+void manifest_warn_of_secret(struct manifest *manifest, size_t line, const char *payload);
 
 #endif

@@ -8,6 +8,7 @@
 
 /* @path is that of the file being read. */
 struct loader {
+	struct manifest *manifest;
 	const char *manifest_path;
 	const char *name;
 	char *path;
@@ -32,18 +33,21 @@ static const char *resolve(struct loader *loader, const struct manifest_file *fi
 
 static int load_page(struct loader *loader, struct manifest_page *page)
 {
-	size_t start = page->content == CONTENT_COUNTER ? DS28E39_COUNTER_SIZE : 0;
+	size_t start = manifest_data_start(page);
 	size_t room = sizeof(page->data) - start;
 	struct dcl_input in;
 	int ret = input_read(&in, resolve(loader, &page->file));
 
 	if (ret)
 		return ret;
-	if (!in.size || in.size > room)
-		ret = fail(STATUS_USAGE, "%s has %zu bytes; it must have 1 to %zu, in binary",
+	if (!in.size || in.size > room) {
+		ret = fail(STATUS_USAGE,
+			   "%s has %zu bytes; it must have 1 to %zu, in binary ('xxd -r -p' converts hex)",
 			   in.name, in.size, room);
-	else
+	} else {
 		memcpy(page->data + start, in.data, in.size);
+		manifest_warn_of_file(loader->manifest, page->file.line, &in);
+	}
 	dcl_input_free(&in);
 	return ret;
 }
@@ -80,13 +84,15 @@ static int load_secret(struct loader *loader, struct manifest_secret *secret, un
 			   loader->path);
 	ret = ret ?: key_check_installs(key) ?:
 	      lib_status(dcl_keyring_add_temporary(slot + 1, key, &secret->serial, &lib_error));
+	if (!ret)
+		manifest_warn_of_secret(loader->manifest, secret->key.line, key->clauses->payload);
 	deepcover_key_free(key);
 	return ret;
 }
 
 int manifest_load(struct manifest *manifest, const char *path, const char *passphrase_file)
 {
-	struct loader loader = { .manifest_path = path };
+	struct loader loader = { .manifest = manifest, .manifest_path = path };
 	struct dcl_input in;
 	int ret;
 
@@ -118,8 +124,10 @@ int manifest_load(struct manifest *manifest, const char *path, const char *passp
 
 void manifest_free(struct manifest *manifest)
 {
-	for (int i = 0; i < MANIFEST_PAGES; i++)
+	for (int i = 0; i < MANIFEST_PAGES; i++) {
 		free(manifest->pages[i].file.path);
+		template_free(&manifest->pages[i].template);
+	}
 	for (int i = 0; i < MANIFEST_SECRETS; i++) {
 		if (manifest->secrets[i].serial > 0)
 			dcl_keyring_drop(manifest->secrets[i].serial);
@@ -128,5 +136,6 @@ void manifest_free(struct manifest *manifest)
 	signer_close(&manifest->signer);
 	free(manifest->authority.path);
 	free(manifest->write_authority.path);
+	json_object_put(manifest->warnings);
 	explicit_bzero(manifest, sizeof(*manifest));
 }

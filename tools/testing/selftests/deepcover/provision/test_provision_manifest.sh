@@ -46,6 +46,9 @@ bad_data() {
 	bad 2 "exactly one" "type: ds28e39" "pages: {2: {protect: write}}"
 	bad 2 "exactly one" "type: ds28e39" "pages: {2: {text: a, hex: $DATA}}"
 	bad 2 "must be 32 bytes" "type: ds28e39" "pages: {2: {hex: ${DATA:2}}}"
+	bad 2 "0x00 to 0xff" "type: ds28e39" "pages: {2: {hex: [0x01, 10]}}"
+	bad 2 "must be 32 bytes, not 2" "type: ds28e39" "pages: {2: {hex: [0x01, 0]}}"
+	bad 2 "needs quotes" "type: ds28e39" "pages: {2: {template: {serial}}}"
 	bad 2 "33 bytes in UTF-8" "type: ds28e39" "pages: {2: {text: ${DATA::31}é}}"
 	bad 2 "no-break space" "type: ds28e39" $'pages: {2: {text: lot\xc2\xa07}}'
 	bad 2 "text has no value" "type: ds28e39" "pages: {2: {text: }}"
@@ -91,5 +94,48 @@ as_people_save_it() {
 	expect_file "$CHIP/memory" "$clean"
 }
 
+# stores HEX WARNING LINE...: page 2 is to start with that, and there is that warning or none.
+stores() {
+	manifest "type: ds28e39" "pages:" "  2:" "${@:3}"
+	expect_status 0 deepcover provision "$NAME" "$MANIFEST" --json
+	expect_json data "\"$1${BLANK:${#1}}\""
+	[[ $2 ]] || expect_json warnings "[]"
+	expect_in "${OUT#*\"warnings\":}" "$2"
+	expect_in "$ERR" "$2"
+}
+
+surprises_warn() {
+	add_chip ds28e39
+	stores c3b6 "line 4 of the manifest: '#' starts a comment" "    text: ö #42 cyan"
+	stores 41202334 "" "    text: 'A #4'  # a comment"
+	stores 412334 "" "    text: A#4" "    # a comment"
+	stores 410a "a line end" "    text: |" "      A"
+	stores 41 "" "    text: |-" "      A"
+	stores 412042 "the next line" "    text: A" "      B"
+	stores 247b417d "is not replaced" "    text: \${A}"
+	stores 7b417d "is not replaced" "    text: '{A}'"
+	stores 2435203925 "" "    text: \$5 9%"
+	stores 415c6e "backslash" '    text: A\n'
+	stores 7e "word for nothing" "    text: ~"
+	stores "$DATA" "" "    hex: [$(spread "$DATA" '0x%s, ')]"
+
+	echo c0fe >"$TMP/file"
+	stores 633066650a "hex digits" "    file: $TMP/file"
+	echo lot >"$TMP/file"
+	stores 6c6f740a "ends with a line end" "    file: $TMP/file"
+	printf '\1\n' >"$TMP/file"
+	stores 010a "" "    file: $TMP/file"
+	expect_status 0 deepcover provision --watch "$MANIFEST" --commit --timeout 0
+	expect_in "$ERR" "every chip gets the same bytes"
+
+	manifest "type: ds28e39" "certificate: {authority: authority.pem}"
+	expect_status 0 deepcover provision "$NAME" "$MANIFEST"
+	expect_in "$OUT" "Warning: line 2 of the manifest: the certificate is not protected"
+	echo "$BLANK" >"$TMP/key"
+	manifest "type: max66242" "secret: {key: $TMP/key, lock: true}"
+	expect_status 0 deepcover provision --watch "$MANIFEST" --commit --timeout 0
+	expect_in "$ERR" "the secret is all zeros"
+}
+
 make_examples
-run_cases bad_yaml bad_keys bad_data bad_protection as_people_save_it
+run_cases bad_yaml bad_keys bad_data bad_protection as_people_save_it surprises_warn
