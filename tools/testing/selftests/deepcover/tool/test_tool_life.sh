@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# One product's life, by the commands of lifecycle.rst. The seal lasts until the machine ends.
+# One product's life, from its first key to its last use. The seal lasts until the machine ends.
 # shellcheck disable=SC2317 source=tools/testing/selftests/deepcover/lib/tool.sh
 . "${BASH_SOURCE[0]%/*}/../lib/tool.sh"
 
