@@ -43,6 +43,18 @@ start_udev() {
 	done
 }
 
+# For the "sim" block of a page that goes on from Getting started: authority.pem, the key
+# acme, cartridge.yaml, and the genuine chip ds28e39-0 in the bay ink
+after_getting_started() {
+	printf '%s\n' "type: ds28e39" "certificate: {authority: authority.pem, protect: [write]}" \
+		"pages: {2: {text: ACME cartridge, protect: [write]}}" >cartridge.yaml
+	deepcover keygen authority authority.pem
+	deepcover key add acme authority.pem.pub --use verify
+	deepcover provision "$(deepcover sim add ds28e39 bus=slot)" cartridge.yaml --commit
+	deepcover bay add ink --bus w1_bus_master1 --key acme
+	deepcover bay wait ink genuine --timeout 5
+}
+
 mount -t tmpfs page /run
 writable /etc
 writable /usr/local

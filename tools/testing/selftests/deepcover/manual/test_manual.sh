@@ -13,12 +13,21 @@
 HERE=$(realpath "${BASH_SOURCE[0]%/*}")
 export CHECKOUT=$PWD
 
-# These need the host, the network or a board. tools/testing/slow/packages installs
-# the packages in a clean root.
+# These need the host, the network, a board or a TPM, so the virtual machine cannot run them.
+# shellcheck disable=SC2016,SC2089,SC2090
 export NOT_RUN='make demo
 make test
+tools/testing/vm
 make deb
-sudo apt install ./build/deb/*.deb'
+sudo apt install ./build/deb/*.deb
+sudo adduser "$USER" deepcover
+sudo cp /usr/share/deepcover/overlays/*.dtbo /boot/firmware/overlays
+echo dtoverlay=deepcover-ds28e39-ds2484 | sudo tee -a /boot/firmware/config.txt
+sudo reboot
+sudo dpkg-reconfigure deepcover-dkms
+keyctl add trusted wrap "new 32 keyhandle=0x81000001" @u
+keyctl pipe %trusted:wrap > wrap.blob
+keyctl add trusted wrap "load $(cat wrap.blob) keyhandle=0x81000001" @u'
 
 # Takes away what a page has left. A sealed bay stays, but loses its chips.
 clear_machine() {
@@ -59,9 +68,7 @@ each_exception_is_in_a_page() {
 
 pages=("$@") cases=() last=()
 if ((!$#)); then
-	shopt -s nullglob
-	pages=(README.md Documentation/deepcover/howto/*.rst)
-	shopt -u nullglob
+	pages=(README.md Documentation/deepcover/{getting-started,howto/*}.rst)
 	cases=(each_exception_is_in_a_page)
 fi
 for page in "${pages[@]}"; do
