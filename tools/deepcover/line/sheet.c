@@ -4,6 +4,7 @@
  * names that the manifest wants, and refuses what could be read in two ways.
  */
 #include <csv.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -242,7 +243,7 @@ static int read_text(struct reader *r, const char *text, char separator)
 		need(NULL);
 	csv_set_delim(&r->csv, separator);
 	csv_set_space_func(&r->csv, is_space);
-	csv_set_blk_size(&r->csv, INPUT_MAX);
+	csv_set_blk_size(&r->csv, BUFSIZ);
 	r->sheet->count = 0;
 
 	while (*text && !r->status && !(r->survey && r->seen > TITLE_ROWS_MAX)) {
