@@ -21,14 +21,12 @@ static int call(const struct deepcover_device *dev, unsigned long request, void 
 static bool succeeded(struct check *check, const struct deepcover_device *dev, int err,
 		      const char *action)
 {
-	const char *advice = dcl_driver_advice(err);
+	const char *advice = dcl_call_advice(dev, 0, err);
 	char slave[PATH_MAX];
 
 	snprintf(slave, sizeof(slave), CLASS_DIR "/%s/device", dev->entry.name);
 	if (dev->info.type == DEEPCOVER_TYPE_DS28E39)
 		advice = w1_advice(slave, err) ?: advice;
-	if (err == ETIMEDOUT && dev->info.features & DEEPCOVER_FEATURE_READER)
-		advice = "the reader is silent; check its power, clock, RESET, SLEEP and wiring";
 	if (err)
 		found(check, FINDING_PROBLEM, advice, "cannot %s: %s", action, strerror(err));
 	return !err;
@@ -75,6 +73,9 @@ static bool check_verdict(struct check *check, const struct deepcover_device *de
 		found(check, FINDING_PROBLEM, "check that the chip was provisioned with this key",
 		      "the key finds the chip NOT genuine%s",
 		      auth.verdict == DEEPCOVER_VERDICT_BANNED ? ": it is banned" : "");
+	else if (err == EOPNOTSUPP || err == EPERM)
+		found(check, FINDING_PROBLEM, dcl_call_advice(dev, DEEPCOVER_IOC_AUTH, err),
+		      "cannot get a verdict: %s", strerror(err));
 	else if (succeeded(check, dev, err, "get a verdict"))
 		found(check, FINDING_OK, NULL, "the key finds the chip genuine");
 	return !err;

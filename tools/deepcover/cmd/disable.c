@@ -19,13 +19,25 @@ static int load_sequence(const char *path, struct deepcover_disable *request)
 	return ret;
 }
 
+/* A bay's name can look like an ID, so compare it with the chip's. */
+static bool is_named_by_id(const struct deepcover_device *dev, const char *name)
+{
+	char hex[HEX_SIZE(DEEPCOVER_ID_SIZE)];
+	uint8_t id[DEEPCOVER_ID_SIZE];
+
+	if (!dcl_id_parse(name, id))
+		return false;
+	dcl_format_hex(hex, id, sizeof(id));
+	return !strcmp(hex, dev->entry.id) || !strcmp(hex, dev->entry.uid);
+}
+
 static int run_disable(const struct args *args, const struct deepcover_device *dev)
 {
 	struct deepcover_disable request = {};
 	bool commit = args->opt[OPT_COMMIT];
 	int ret;
 
-	if (!dcl_name_is_id(args->arg[0]))
+	if (!is_named_by_id(dev, args->arg[0]))
 		return fail(STATUS_USAGE,
 			    "name the chip to disable by its ID, since %s may be another chip by now; see 'deepcover list'",
 			    dev->entry.name);

@@ -75,7 +75,7 @@ static int run_add(const struct args *args)
 	const char *origins[DEEPCOVER_KEY_CLAUSES_MAX];
 	struct deepcover_key *key;
 	struct dcl_added added;
-	int ret = key_read_files(args, (const char *const *)args->arg + 1, false, &key, origins) ?:
+	int ret = key_read_files(args, (const char *const *)args->arg + 1, true, &key, origins) ?:
 		  lib_status(dcl_keyring_add(args->arg[0], key, &added, &lib_error));
 
 	if (!ret) {
@@ -238,7 +238,8 @@ const struct command cmd_key_add = {
 	.name = "key add",
 	.usage = "NAME [FILE...] [--ban FILE] [--use verify|write|all] [OPTION...]",
 	.summary = "Put a key in your user keyring, or replace the one of that name",
-	.help = "  --ban FILE      IDs that are never genuine, in hex; # starts a comment\n"
+	.help = "  --ban FILE      IDs that are never genuine, in hex; # starts a comment.\n"
+		"                  Or a CSV table, with a column that is headed 'id'\n"
 		"  --use USE       verify: verdicts only; write: also writes that need a MAC;\n"
 		"                  all, the default: also secrets and locks, so it makes chips\n"
 		"  --uses PAGE     the page that counts a MAX6624x's uses\n"
@@ -250,7 +251,8 @@ const struct command cmd_key_add = {
 		"  master <the same> binding=<32 bytes> partial=<32 bytes> page=N\n"
 		"         [derivation=rf|i2c] [id=<8 bytes>]\n"
 		"  reader slot=N [the options of master; reader_page=R may replace binding]\n"
-		"or P-256 public keys or certificates in PEM or DER, which become authorities:\n"
+		"or a secret alone: 32 bytes in hex, base64 or binary; or P-256 public keys (PEM,\n"
+		"DER, X.509, PKCS#7, SSH, JWK, hex or base64), which become authorities:\n"
 		"  --pages R,S     the pages that hold a chip's certificate (default 0,1)\n"
 		"  --constant HEX  the 16 bytes that the certificates cover (default zeros)\n"
 		"  --device-key    each is one chip's own key: trust that chip alone\n",

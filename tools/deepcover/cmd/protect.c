@@ -101,7 +101,7 @@ static int check_key(const struct deepcover_device *dev, const struct plan *plan
 		return fail(STATUS_FAILED,
 			    "%s: page %u does not hold what --expect says, or the key is wrong; nothing was changed",
 			    dev->entry.name, auth.page);
-	return fail_driver(errno, "%s: cannot protect page %u", dev->entry.name, auth.page);
+	return device_failed(dev, DEEPCOVER_IOC_PROTECT, errno, "protect the page");
 }
 
 /* Finds what the driver would refuse, so that the dry run refuses it too. */

@@ -45,8 +45,8 @@ static int show_locks(const struct args *args, const struct deepcover_device *de
 
 static int load_temporary_key(const char *path, int32_t *serial)
 {
-	struct deepcover_key *key = NULL;
-	struct dcl_input in;
+	static const struct args no_options;
+	struct deepcover_key *key;
 	int ret;
 
 	/* This may be the secret itself, so the message does not repeat it. */
@@ -54,20 +54,15 @@ static int load_temporary_key(const char *path, int32_t *serial)
 		return fail(STATUS_USAGE,
 			    "cannot find FILE: %s; a secret comes from a file, standard input or --key, never from an argument",
 			    strerror(errno));
-	if (!path && isatty(STDIN_FILENO))
-		note("reading the secret from the terminal; end it with Ctrl-D");
-	ret = input_read(&in, path);
-	if (ret)
-		return ret;
 
-	ret = lib_status(dcl_input_to_text(&in, &lib_error) ?:
-			 dcl_key_new(&key, &lib_error) ?:
-			 dcl_payload_parse(key, in.data, true, &lib_error) ?:
-			 dcl_key_finish(key, NULL, &lib_error)) ?:
-	      key_check_installs(key) ?:
+	ret = key_read(&no_options, path, true, &key);
+	if (!ret && key->clauses->p256.key)
+		ret = fail(STATUS_USAGE,
+			   "%s holds a public key; a secret comes from 'deepcover keygen secret'",
+			   path ?: "standard input");
+	ret = ret ?: key_check_installs(key) ?:
 	      lib_status(dcl_keyring_add_temporary(1, key, serial, &lib_error));
 	deepcover_key_free(key);
-	dcl_input_free(&in);
 	return ret;
 }
 
@@ -94,7 +89,7 @@ static int install_failed(const struct deepcover_device *dev, int err)
 		why = "the key does not suit this chip, slot or option; see 'deepcover secret -h'";
 		break;
 	default:
-		return fail_driver(err, "%s: cannot install the secret", dev->entry.name);
+		return device_failed(dev, DEEPCOVER_IOC_SET_SECRET, err, "install the secret");
 	}
 	return fail(err == EINVAL ? STATUS_USAGE : STATUS_FAILED,
 		    "%s: cannot install the secret: %s", dev->entry.name, why);
@@ -206,7 +201,8 @@ const struct command cmd_secret = {
 	.name = "secret",
 	.usage = "DEVICE [FILE | --key NAME] [--slot N] [--lock] [--compute] [--commit]",
 	.summary = "Show a secret's lock, or install a secret; a dry run without --commit",
-	.help = "FILE, or standard input, holds 32 bytes in hex or a payload for 'key add'.\n"
+	.help = "FILE, or standard input, holds 32 bytes in hex, base64 or binary, or a payload\n"
+		"for 'key add'.\n"
 		"  --key NAME  take the secret from this key\n"
 		"  --slot N    which of a MAX66300's four secrets\n"
 		"  --lock      lock it for good, once it has been proved\n"

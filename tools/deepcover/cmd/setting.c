@@ -90,7 +90,11 @@ static int setting_failed(const struct deepcover_device *dev, const char *verb, 
 	if (err == EROFS)
 		return fail(STATUS_FAILED, "%s: %s is locked, for good", dev->entry.name,
 			    settings[id].name);
-	return fail_driver(err, "%s: cannot %s %s", dev->entry.name, verb, settings[id].name);
+	return lib_status(dcl_fail_call(&lib_error, dev,
+					strcmp(verb, "read") ? DEEPCOVER_IOC_SET_SETTING :
+							       DEEPCOVER_IOC_GET_SETTING,
+					err, "%s: cannot %s %s", dev->entry.name, verb,
+					settings[id].name));
 }
 
 static int show_all(const struct args *args, const struct deepcover_device *dev)

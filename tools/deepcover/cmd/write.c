@@ -32,7 +32,7 @@ static int run_write(const struct args *args, const struct deepcover_device *dev
 	if (args->opt[OPT_SIGNER] && args->opt[OPT_KEY])
 		return fail(STATUS_USAGE, "give --signer for a DS28E39, or --key for a MAX6624x");
 	if (!args->opt[OPT_SIGNER] && args->opt[OPT_CERTIFICATE])
-		return fail(STATUS_USAGE, "--certificate needs --signer, the key that it certifies");
+		return fail(STATUS_USAGE, "--certificate needs --signer, with its key");
 	if (!args->opt[OPT_TEXT] == !args->arg[2])
 		return fail(STATUS_USAGE,
 			    "give the data either in HEX or with --text; put text with blanks in quotes");

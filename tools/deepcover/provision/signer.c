@@ -108,7 +108,7 @@ static int sign_digest(const struct signer *signer, const uint8_t *digest, uint8
  */
 static int learn_point(struct signer *signer)
 {
-	static const char texts[2][32] = { "deepcover: which key is this?", "deepcover: and this?" };
+	static const char texts[2][32] = { "deepcover: which key? 1", "deepcover: which key? 2" };
 	uint8_t digests[2][SHA256_DIGEST_LENGTH], signatures[2][DEEPCOVER_SIGNATURE_SIZE];
 
 	for (int i = 0; i < 2; i++) {
@@ -158,7 +158,9 @@ static int take_key(struct signer *signer, OSSL_STORE_CTX *store, const char *na
 		return fail(STATUS_USAGE,
 			    "cannot unlock %s; type the right passphrase, or give --passphrase-file",
 			    name);
-	return fail(STATUS_USAGE, "%s holds no private key; see 'deepcover keygen -h'", name);
+	return fail(STATUS_USAGE,
+		    "%s holds no private key in PEM, DER or PKCS#12, and a public key cannot sign; see 'deepcover keygen -h'",
+		    name);
 }
 
 /* Files are read here, so that they may be saved in any way that other input may. */
@@ -174,6 +176,10 @@ static int read_file(const char *path, struct dcl_input *in, BIO **bio)
 	}
 
 	ret = input_to_text(in);
+	if (!ret && strstr(in->data, "OPENSSH PRIVATE KEY-----"))
+		return fail(STATUS_USAGE,
+			    "%s is a private key in OpenSSH's form; convert a copy with: ssh-keygen -p -m PKCS8 -f COPY",
+			    in->name);
 	if (!ret) {
 		*bio = need(dcl_pubkey_open_pem(in->data));
 		/* The decoders go back, and stop only at a true end of file. */

@@ -15,12 +15,19 @@ int device_open(struct deepcover_device **dev, const char *name, bool writes)
 	return lib_status(deepcover_open(dev, name, writes ? DEEPCOVER_OPEN_WRITE : 0, &lib_error));
 }
 
-/* @action completes "cannot ...". */
+/* Reports @err, from the ioctl @request. Here and below, @action completes "cannot ...". */
+int device_failed(const struct deepcover_device *dev, unsigned long request, int err,
+		  const char *action)
+{
+	return lib_status(dcl_fail_call(&lib_error, dev, request, err, "%s: cannot %s",
+					dev->entry.name, action));
+}
+
 int device_call(const struct deepcover_device *dev, unsigned long request, void *arg,
 		const char *action)
 {
 	if (ioctl(dev->fd, request, arg))
-		return fail_driver(errno, "%s: cannot %s", dev->entry.name, action);
+		return device_failed(dev, request, errno, action);
 	return 0;
 }
 
@@ -28,7 +35,7 @@ int device_call(const struct deepcover_device *dev, unsigned long request, void 
 int device_require(const struct deepcover_device *dev, uint64_t feature, const char *action)
 {
 	if (!(dev->info.features & feature))
-		return fail_driver(EOPNOTSUPP, "%s: cannot %s", dev->entry.name, action);
+		return device_failed(dev, 0, EOPNOTSUPP, action);
 	return 0;
 }
 

@@ -13,7 +13,7 @@ static bool is_stdin(const char *path)
 	return !path || !strcmp(path, "-");
 }
 
-static int take_file(const struct deepcover_key_opts *opts, const char *path, bool several,
+static int take_file(const struct deepcover_key_opts *opts, const char *path,
 		     struct deepcover_key *key)
 {
 	struct dcl_input in;
@@ -26,12 +26,12 @@ static int take_file(const struct deepcover_key_opts *opts, const char *path, bo
 		return ret;
 
 	ret = dcl_key_take_input(key, &in, opts, &lib_error);
-	if (ret && several && strncmp(lib_error.message, in.name, strlen(in.name)))
+	if (ret && strncmp(lib_error.message, in.name, strlen(in.name)))
 		dcl_error_place(&lib_error, in.name, 0);
 	dcl_input_free(&in);
 	if (ret == -ENOEXEC)
 		return fail(STATUS_USAGE,
-			    "--device-key, --pages and --constant go with a PEM or DER file; a payload has its own words for them");
+			    "--device-key, --pages and --constant go with the file of a public key; a payload has its own words for them");
 	return lib_status(ret);
 }
 
@@ -67,8 +67,8 @@ static int finish(const struct args *args, struct deepcover_key *key)
 
 /*
  * Makes one key of the files in @paths, which ends with NULL, or else of stdin, and of
- * the options in @args. With @bare_secret, hex alone is a secret. @origins gets the
- * name of each clause's file. The caller frees *@key even if this fails.
+ * the options in @args. With @bare_secret, 32 bytes alone are a secret. @origins
+ * gets the name of each clause's file. The caller frees *@key even if this fails.
  */
 int key_read_files(const struct args *args, const char *const *paths, bool bare_secret,
 		   struct deepcover_key **key, const char **origins)
@@ -93,7 +93,7 @@ int key_read_files(const struct args *args, const char *const *paths, bool bare_
 		if (is_stdin(paths[i]) && stdin_taken)
 			return fail(STATUS_USAGE, "only one of the files can be standard input");
 		stdin_taken |= is_stdin(paths[i]);
-		ret = take_file(&opts, paths[i], paths[0] && paths[1], *key);
+		ret = take_file(&opts, paths[i], *key);
 		while (clause < (*key)->count)
 			origins[clause++] = is_stdin(paths[i]) ? "standard input" : paths[i];
 	}

@@ -139,6 +139,8 @@ void print_dry_run(void);
 
 int device_find(const char *name, struct deepcover_entry *entry);
 int device_open(struct deepcover_device **dev, const char *name, bool writes);
+int device_failed(const struct deepcover_device *dev, unsigned long request, int err,
+		  const char *action);
 int device_call(const struct deepcover_device *dev, unsigned long request, void *arg,
 		const char *action);
 int device_require(const struct deepcover_device *dev, uint64_t feature, const char *action);

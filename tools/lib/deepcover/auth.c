@@ -32,7 +32,7 @@ static int ask_verdict(const struct deepcover_device *dev, struct deepcover_auth
 		return dcl_fail(err, code,
 				"%s: not permitted; a key with bans takes no anonymous proof that would fit another ID. Else check that the key is yours or root's",
 				name);
-	return dcl_fail_driver(err, code, "%s: cannot authenticate", name);
+	return dcl_fail_call(err, dev, DEEPCOVER_IOC_AUTH, code, "%s: cannot authenticate", name);
 }
 
 static int make_proof(const struct deepcover_device *dev, const struct deepcover_auth *auth,
@@ -88,8 +88,9 @@ static int prove_page(const struct deepcover_device *dev, int32_t serial, uint32
 		return dcl_fail(err, ESTALE, "%s: another chip has proved page %u; try again",
 				dev->entry.name, page);
 	if (!auth.response_length)
-		return dcl_fail_driver(err, EOPNOTSUPP, "%s: cannot get page %u with its proof",
-				       dev->entry.name, page);
+		return dcl_fail(err, EOPNOTSUPP,
+				"%s: cannot get page %u with its proof: the reader judges by itself with this key; use a key with partial=, or with the secret",
+				dev->entry.name, page);
 	memcpy(data, auth.data, dev->info.page_size);
 	return 0;
 }
@@ -161,7 +162,8 @@ int deepcover_collect_evidence(const struct deepcover_device *dev, int page,
 
 	auth.flags |= DEEPCOVER_AUTH_NO_KEY;
 	if (ioctl(dev->fd, DEEPCOVER_IOC_AUTH, &auth))
-		ret = dcl_fail_driver(err, errno, "%s: cannot authenticate", dev->entry.name);
+		ret = dcl_fail_call(err, dev, DEEPCOVER_IOC_AUTH, errno, "%s: cannot authenticate",
+				    dev->entry.name);
 	else if (ecdsa)
 		ret = read_certificate(dev, pages, &auth, err);
 	ret = ret ?: make_proof(dev, &auth, false, proof, err);

@@ -10,49 +10,7 @@
 #include "internal.h"
 
 #define ID_DIGITS	(2 * DEEPCOVER_ID_SIZE)
-#define SERIAL_SIZE	6
 #define SEPARATORS	" \t\v\f,;|\"'[]()"
-
-#define FAMILY_DS28E39		0x4d
-#define FAMILY_DS28E39_CUSTOM	0xcd
-#define FAMILY_MAX6624X		0xe0
-
-static uint8_t crc8(const uint8_t *bytes, size_t size)
-{
-	uint8_t crc = 0;
-
-	for (size_t i = 0; i < size; i++) {
-		crc ^= bytes[i];
-		for (int bit = 0; bit < 8; bit++)
-			crc = crc >> 1 ^ (crc & 1 ? 0x8c : 0);
-	}
-	return crc;
-}
-
-static bool has_family(const uint8_t *id)
-{
-	return *id == FAMILY_DS28E39 || *id == FAMILY_DS28E39_CUSTOM || *id == FAMILY_MAX6624X;
-}
-
-/* A serial number of zero is what every DS28E39 shows at power-up. */
-static bool is_rom_id(const uint8_t *id)
-{
-	static const uint8_t zeros[SERIAL_SIZE];
-
-	return has_family(id) && !crc8(id, DEEPCOVER_ID_SIZE) && memcmp(id + 1, zeros, SERIAL_SIZE);
-}
-
-/* A MAX6624x's UID starts with 36 fixed bits. */
-static bool is_uid(const uint8_t *uid)
-{
-	return !memcmp(uid, "\xe0\x2b\x00\x80", 4) && !(uid[4] >> 4);
-}
-
-static void reverse(uint8_t *to, const uint8_t *from, size_t size)
-{
-	for (size_t i = 0; i < size; i++)
-		to[i] = from[size - 1 - i];
-}
 
 static int add_id(struct dcl_bans *bans, const uint8_t *id, struct deepcover_error *err)
 {
@@ -68,13 +26,12 @@ static int add_id(struct dcl_bans *bans, const uint8_t *id, struct deepcover_err
 	return 0;
 }
 
-/* The proof covers the ROM ID, whose layout is inferred from one real UID. */
+/* The proof covers the ROM ID. */
 static int add_uid(struct dcl_bans *bans, const uint8_t *uid, struct deepcover_error *err)
 {
-	uint8_t id[DEEPCOVER_ID_SIZE] = { FAMILY_MAX6624X, [6] = 0x2b };
+	uint8_t id[DEEPCOVER_ID_SIZE];
 
-	reverse(id + 1, uid + 4, 4);
-	id[7] = crc8(id, 7);
+	dcl_id_from_uid(id, uid);
 	bans->from_uids++;
 	return add_id(bans, id, err);
 }
@@ -84,40 +41,23 @@ static int add_entry(struct dcl_bans *bans, const uint8_t *id, bool checked,
 {
 	char hex[HEX_SIZE(DEEPCOVER_ID_SIZE)];
 	uint8_t other[DEEPCOVER_ID_SIZE];
-	int ret = is_uid(id) ? add_uid(bans, id, err) : 0;
+	int ret = dcl_id_is_uid(id) ? add_uid(bans, id, err) : 0;
 
-	if (ret || is_rom_id(id))
+	if (ret || !dcl_id_flaw(id))
 		return ret ?: add_id(bans, id, err);
-	if (is_uid(id))
+	if (dcl_id_is_uid(id))
 		return 0;
 	if (!checked) {
 		bans->odd++;
 		return add_id(bans, id, err);
 	}
 
-	reverse(other, id, sizeof(other));
-	if (is_rom_id(other) || is_uid(other))
+	dcl_reverse(other, id, sizeof(other));
+	if (!dcl_id_flaw(other) || dcl_id_is_uid(other))
 		return dcl_refuse(err, "an ID has its bytes in the other order; write it as %s",
 				  dcl_format_hex(hex, other, sizeof(other)));
 	return dcl_refuse(err, "%s, so it would ban nothing; compare it with 'deepcover list'",
-			  !has_family(id) ? "an ID does not start with 4d, cd or e0" :
-			  crc8(id, DEEPCOVER_ID_SIZE) ? "an ID's last byte is not its CRC" :
-							"an ID has a serial number of zero");
-}
-
-/* The w1 core's name: the family, then the serial number from its high byte down, and no CRC */
-static bool parse_w1_name(const char *word, uint8_t *id)
-{
-	uint8_t serial[SERIAL_SIZE];
-	char family[3] = { word[0], word[0] ? word[1] : 0 };
-
-	if (strlen(word) != 3 + 2 * SERIAL_SIZE || word[2] != '-' ||
-	    dcl_parse_hex("", family, id, 1, NULL) ||
-	    dcl_parse_hex("", word + 3, serial, sizeof(serial), NULL))
-		return false;
-	reverse(id + 1, serial, sizeof(serial));
-	id[7] = crc8(id, 7);
-	return true;
+			  dcl_id_flaw(id));
 }
 
 /* A column's heading, or what "deepcover list" prints beside an ID */
@@ -144,7 +84,7 @@ static bool take_digits(const char *word, char *digits)
 		word += strncasecmp(word, "0x", 2) ? 0 : 2;
 		length = strspn(word, "0123456789abcdefABCDEF");
 		if (length % 2 || count + length > ID_DIGITS ||
-		    (word[length] && !strchr(":-", word[length])))
+		    (word[length] && !strchr(":-.", word[length])))
 			return false;
 		memcpy(digits + count, word, length);
 		count += length;
@@ -171,11 +111,11 @@ static int parse_line(struct dcl_bans *bans, char *line, bool checked, struct de
 		else if (!strncmp(word, "DEEPCOVER_ID=", 13))
 			word += 13;
 
-		if (!*digits && parse_w1_name(word, id)) {
+		if (!*digits && dcl_id_parse_name(word, id)) {
 			ret = add_entry(bans, id, checked, err);
 		} else if (!is_label(word) && !take_digits(word, digits)) {
 			return dcl_refuse(err,
-					  "this is not an ID of 16 hex digits, nor a name such as 4d-0123456789ab; a comment starts with #");
+					  "this is not an ID of 16 hex digits, nor a name such as 4d-0123456789ab; a comment starts with #, and a table needs one column that is headed 'id'");
 		} else if (strlen(digits) == ID_DIGITS) {
 			ret = dcl_parse_hex("an ID", digits, id, sizeof(id), err) ?:
 			      add_entry(bans, id, checked, err);
@@ -206,11 +146,137 @@ int dcl_ban_parse(struct dcl_bans *bans, char *text, const char *name, struct de
 	return ret;
 }
 
-/* Frees @in. */
+/* Ends the CSV cell at *@text, and moves past it. Gives what ended it, or '"' for an open quote. */
+static char end_cell(char **text, char delimiter, size_t *line)
+{
+	char *at = *text + strspn(*text, " "), end;
+
+	while (*at == '"') {
+		for (at++; *at != '"'; at++) {
+			if (!*at)
+				return '"';
+			*line += *at == '\n';
+		}
+		at++;
+	}
+	at += strcspn(at, (char []){ delimiter, '\n', '\0' });
+	end = *at;
+	*at = '\0';
+	*text = at + !!end;
+	*line += end == '\n';
+	return end;
+}
+
+/* How well the @length bytes at @cell do as the heading of the IDs: 0 if not at all */
+static int heading_rank(const char *cell, size_t length)
+{
+	char name[16];
+	size_t count = 0;
+
+	for (size_t i = 0; i < length && count < sizeof(name) - 1; i++)
+		if (!strchr(" \"_-", cell[i]))
+			name[count++] = cell[i];
+	name[count] = '\0';
+	if (!strcasecmp(name, "id") || !strcasecmp(name, "romid") || !strcasecmp(name, "chipid"))
+		return 2;
+	return !strcasecmp(name, "uid");
+}
+
+/* Whether @line is a header with just one column of IDs */
+static bool is_header(const char *line, char delimiter, size_t *column)
+{
+	int best = 0, ties = 0;
+
+	for (size_t i = 0; ; i++, line++) {
+		size_t length = strcspn(line, (char []){ delimiter, '\n', '\0' });
+		int rank = heading_rank(line, length);
+
+		ties = rank > best ? 0 : ties + (rank == best);
+		if (rank > best) {
+			best = rank;
+			*column = i;
+		}
+		line += length;
+		if (*line != delimiter)
+			return best && !ties;
+	}
+}
+
+/* Gives the header's line, or NULL. What is above it is a title, unless it may hold an ID. */
+static char *find_header(char *text, char *delimiter, size_t *column, size_t *line)
+{
+	for (*line = 1; *text; ++*line) {
+		char *end = strchrnul(text, '\n');
+		size_t digits = 0;
+
+		for (const char *at = text; at < end; at++) {
+			if (strchr("0123456789abcdefABCDEF", *at))
+				digits++;
+			else if (!strchr(":-. x", *at))
+				digits = 0;
+			if (digits >= ID_DIGITS - 2)
+				return NULL;
+		}
+		for (const char *try = "\t;,"; *try; try++) {
+			*delimiter = *try;
+			if ((*try == ',' || memchr(text, *try, end - text)) &&
+			    is_header(text, *try, column))
+				return text;
+		}
+		text = end + !!*end;
+	}
+	return NULL;
+}
+
+/* @text starts with the header, which is @line. Each row that is not empty must have an ID. */
+static int parse_table(struct dcl_bans *bans, char *text, char delimiter, size_t column,
+		       size_t line, const char *name, struct deepcover_error *err)
+{
+	for (bool header = true; *text; header = false) {
+		size_t first = line, before = bans->count;
+		bool empty = true, remark = *text == '#';
+		char end = delimiter;
+		int ret = 0;
+
+		for (size_t i = 0; !ret && end == delimiter; i++) {
+			char *cell = text;
+
+			end = end_cell(&text, delimiter, &line);
+			empty &= !cell[strspn(cell, " \t\"")];
+			if (end == '"')
+				ret = dcl_refuse(err, "a quote is never closed");
+			else if (i == column && !header)
+				ret = parse_line(bans, cell, true, err);
+		}
+		if (!ret && !header && !empty && !remark && bans->count == before)
+			ret = dcl_refuse(err, "this row has no ID in column %zu", column + 1);
+		if (ret) {
+			dcl_error_place(err, name, first);
+			return ret;
+		}
+	}
+	return 0;
+}
+
+/* A list of IDs, or else a spreadsheet's table with a column of them. Frees @in. */
 int dcl_ban_read(struct dcl_bans *bans, struct dcl_input *in, struct deepcover_error *err)
 {
-	int ret = dcl_input_to_text(in, err) ?: dcl_ban_parse(bans, in->data, in->name, err);
+	size_t count = bans->count, from_uids = bans->from_uids, column = 0, line;
+	int ret = dcl_input_to_text(in, err);
+	char *list = ret ? NULL : strdup(in->data), *header, delimiter;
 
+	if (!ret)
+		ret = list ? dcl_ban_parse(bans, list, in->name, err) : dcl_no_memory(err);
+	header = list && ret == -EINVAL ? find_header(in->data, &delimiter, &column, &line) : NULL;
+	if (header) {
+		bans->count = count;
+		bans->from_uids = from_uids;
+		ret = parse_table(bans, header, delimiter, column, line, in->name, err);
+	}
+
+	if (list)
+		explicit_bzero(list, in->size);
+	free(list);
 	dcl_input_free(in);
 	return ret;
 }

@@ -43,8 +43,9 @@ static bool is_i2c(const char *bus)
 int dcl_bay_check_place(const char *bus, uint64_t address, struct deepcover_error *err)
 {
 	const char *name = bus ? basename(bus) : "";
+	uint8_t id[DEEPCOVER_ID_SIZE];
 
-	if (kind_of(name) < 0 && !(bus && (strchr(bus, '/') || dcl_name_is_id(bus))))
+	if (kind_of(name) < 0 && !(bus && (strchr(bus, '/') || dcl_id_parse(bus, id))))
 		return dcl_refuse(err,
 				  "'%s' is not a bus: give w1_bus_masterN, i2c-N, or a reader's name, node or ID",
 				  name);

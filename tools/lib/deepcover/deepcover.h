@@ -119,8 +119,9 @@ void deepcover_list_free(struct deepcover_entry **entries);
 /**
  * deepcover_find() - find a device without opening it
  * @entry: gets the entry; free it with deepcover_entry_free()
- * @name: "deepcoverN", the path of a node or of a link to one, a chip's ID or a
- *	tag's UID in hex, or else the name of the bay that the chip is in
+ * @name: "deepcoverN"; a chip's ID or a tag's UID in hex, with any separators; its
+ *	name on its bus, as in "4d-30244b555154" or "1-0019"; the path of its node,
+ *	or of it or its nvmem in sysfs; or the name of the bay that the chip is in
  * @err: gets the reason for a failure
  *
  * Return: 0, -ENODEV if there is no such device, -ENOTUNIQ if two have that ID,
@@ -355,7 +356,8 @@ int deepcover_key_find(struct deepcover_key **key, const char *name, struct deep
  * struct deepcover_key_opts - what a key's file does not say itself
  * @size: the size of this structure
  * @flags: DEEPCOVER_KEY_DEVICE if a public key is one chip's own, and not an
- *	authority's; DEEPCOVER_KEY_BARE_SECRET to take hex digits alone as a secret
+ *	authority's; DEEPCOVER_KEY_BARE_SECRET to take 32 bytes alone as a secret,
+ *	in hex, base64 or binary
  * @pages: for an authority's public key, the pages that hold a chip's
  *	certificate, as in "0,1"; or NULL for those two
  * @constant: for an authority's public key, the 16 bytes that its certificates
@@ -371,7 +373,8 @@ struct deepcover_key_opts {
 /**
  * deepcover_key_from_file() - read a key from a file
  * @key: gets the key; free it with deepcover_key_free()
- * @path: P-256 public keys or certificates in PEM, one in DER, or a payload in text
+ * @path: P-256 public keys or certificates in any form that the manual's "Key files"
+ *	lists, or a payload in text
  * @opts: options, or NULL
  * @err: gets the reason for a failure
  *

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "internal.h"
@@ -31,8 +32,10 @@ static int check_info(struct deepcover_device *dev, struct deepcover_error *err)
 static int open_node(struct deepcover_device *dev, const char *name, bool writes,
 		     struct deepcover_error *err)
 {
+	struct stat file;
 	char node[64];
-	const char *path = strchr(name, '/') ? name : node;
+	const char *path = strchr(name, '/') && !stat(name, &file) && S_ISCHR(file.st_mode) ?
+			   name : node;
 
 	snprintf(node, sizeof(node), "/dev/%s", dev->entry.name);
 	dev->fd = open(path, (writes ? O_RDWR : O_RDONLY) | O_CLOEXEC);
@@ -172,8 +175,8 @@ int deepcover_read(const struct deepcover_device *dev, size_t offset, void *data
 	int ret = set_range(dev, &io, offset, data, size, err);
 
 	if (!ret && ioctl(dev->fd, DEEPCOVER_IOC_READ, &io))
-		ret = dcl_fail_driver(err, errno, "%s: cannot read page %u", dev->entry.name,
-				      failed_page(dev, &io));
+		ret = dcl_fail_call(err, dev, DEEPCOVER_IOC_READ, errno, "%s: cannot read page %u",
+				    dev->entry.name, failed_page(dev, &io));
 	return ret;
 }
 
@@ -196,9 +199,9 @@ static int write_range(const struct deepcover_device *dev, const struct deepcove
 				"%s serves a sealed bay, so its pages stay as they are until the next boot",
 				name);
 	if (ret)
-		return dcl_fail_driver(err, ret,
-				       "%s: cannot write page %u (%u of %u bytes are known to be written)",
-				       name, failed_page(dev, io), io->done, io->length);
+		return dcl_fail_call(err, dev, DEEPCOVER_IOC_WRITE, ret,
+				     "%s: cannot write page %u (%u of %u bytes are known to be written)",
+				     name, failed_page(dev, io), io->done, io->length);
 	if (io->result & DEEPCOVER_RESULT_UNCONFIRMED)
 		return dcl_fail(err, EINPROGRESS,
 				"%s: write unconfirmed: a page cannot be read back; authenticate it with the data that it should hold",
@@ -232,8 +235,8 @@ int deepcover_get_protection(const struct deepcover_device *dev, uint32_t page,
 	struct deepcover_protection state = { .page = page };
 
 	if (ioctl(dev->fd, DEEPCOVER_IOC_GET_PROTECTION, &state))
-		return dcl_fail_driver(err, errno, "%s: cannot read the protection",
-				       dev->entry.name);
+		return dcl_fail_call(err, dev, DEEPCOVER_IOC_GET_PROTECTION, errno,
+				     "%s: cannot read the protection", dev->entry.name);
 	*protection = state.protection;
 	return 0;
 }

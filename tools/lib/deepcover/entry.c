@@ -85,59 +85,154 @@ static int no_such_device(const char *name, struct deepcover_error *err)
 						  "see 'deepcover list'");
 }
 
-/* sysfs says what the node is, because opening some other device could start it. */
-static int find_by_path(const char *path, struct deepcover_entry *entry,
-			struct deepcover_error *err)
+/* Fills in @entry if just one device passes @test. Gives -ENODEV, and leaves @err, if none. */
+static int find_one(bool (*test)(const struct deepcover_entry *entry, const char *name),
+		    const char *name, const char *kind, struct deepcover_entry *entry,
+		    struct deepcover_error *err)
 {
-	char link[64], target[PATH_MAX];
-	struct stat node;
-	int ret = -ENODEV;
-
-	if (stat(path, &node)) {
-		if (errno == ENOENT)
-			return no_such_device(path, err);
-		return dcl_fail(err, errno, "%s: %s", path, strerror(errno));
-	}
-	snprintf(link, sizeof(link), "/sys/dev/char/%u:%u", major(node.st_rdev),
-		 minor(node.st_rdev));
-	if (S_ISCHR(node.st_mode) && realpath(link, target))
-		ret = read_entry(strrchr(target, '/') + 1, entry, err);
-	if (ret == -ENODEV)
-		return dcl_refuse(err, "%s is not a deepcover device node; see 'deepcover list'",
-				  path);
-	return ret;
-}
-
-static int find_by_id(const char *name, struct deepcover_entry *entry, struct deepcover_error *err)
-{
-	char id[HEX_SIZE(DEEPCOVER_ID_SIZE)];
-	uint8_t bytes[DEEPCOVER_ID_SIZE];
 	struct deepcover_entry **entries;
+	int ret = deepcover_list(&entries, err);
 	size_t matches = 0;
-	int ret;
 
-	if (dcl_parse_hex("the ID", name, bytes, sizeof(bytes), NULL))
-		return dcl_refuse(err,
-				  "'%s' is not deepcoverN, a node's path or an ID, nor a bay; see 'deepcover list'",
-				  name);
-	dcl_format_hex(id, bytes, sizeof(bytes));
-
-	ret = deepcover_list(&entries, err);
 	for (size_t i = 0; !ret && entries[i]; i++) {
-		if (strcmp(entries[i]->id, id) && strcmp(entries[i]->uid, id))
+		if (!test(entries[i], name))
 			continue;
 		if (matches++)
 			ret = dcl_fail(err, ENOTUNIQ,
-				       "both %s and %s have the ID %s; name one of them",
-				       entry->name, entries[i]->name, id);
+				       "both %s and %s have the %s %s; name one of them",
+				       entry->name, entries[i]->name, kind, name);
 		else
 			*entry = *entries[i];
 	}
 	deepcover_list_free(entries);
-	return ret || matches ? ret : no_such_device(id, err);
+	return ret || matches ? ret : -ENODEV;
 }
 
-bool dcl_name_is_id(const char *name)
+static bool has_id(const struct deepcover_entry *entry, const char *id)
+{
+	return !strcmp(entry->id, id) || !strcmp(entry->uid, id);
+}
+
+/*
+ * @name is the name or directory that the chip has on its bus, as in "1-0019". The
+ * parent of a tag, or of a chip in a bay, is the reader or bus, and no name of the chip's.
+ */
+static bool has_parent(const struct deepcover_entry *entry, const char *name)
+{
+	char link[sizeof(CLASS_DIR "//device") + sizeof(entry->name)], parent[PATH_MAX];
+
+	snprintf(link, sizeof(link), CLASS_DIR "/%s/device", entry->name);
+	if (*entry->uid || !realpath(link, parent) || dcl_is_numbered(basename(parent), "i2c-") ||
+	    dcl_is_numbered(basename(parent), "w1_bus_master"))
+		return false;
+	return !strcmp(*name == '/' ? parent : basename(parent), name);
+}
+
+static int find_by_id(const uint8_t *id, struct deepcover_entry *entry, struct deepcover_error *err)
+{
+	char hex[HEX_SIZE(DEEPCOVER_ID_SIZE)], other[sizeof(hex)];
+	uint8_t turned[2][DEEPCOVER_ID_SIZE];
+	int ret = find_one(has_id, dcl_format_hex(hex, id, DEEPCOVER_ID_SIZE), "ID", entry, err);
+
+	if (ret != -ENODEV)
+		return ret;
+
+	/* Only a hint: a command that locks must get the chip that it names. */
+	dcl_reverse(turned[0], id, DEEPCOVER_ID_SIZE);
+	dcl_id_turn_serial(turned[1], id);
+	for (size_t i = 0; i < ARRAY_SIZE(turned); i++) {
+		dcl_format_hex(other, turned[i], DEEPCOVER_ID_SIZE);
+		ret = find_one(has_id, other, "ID", entry, NULL);
+		if (!ret || ret == -ENOTUNIQ)
+			return dcl_fail(err, ENODEV,
+					"%s: no such device, but %s has these bytes in the other order; write it as %s",
+					hex, entry->name, other);
+	}
+	if (dcl_id_flaw(id) && (!dcl_id_flaw(turned[0]) || dcl_id_is_uid(turned[0])))
+		return dcl_fail(err, ENODEV,
+				"%s: no such device; its bytes seem to be in the other order, but %s is not here either",
+				hex, dcl_format_hex(other, turned[0], DEEPCOVER_ID_SIZE));
+	return no_such_device(hex, err);
+}
+
+static bool is_bays_dir(const char *dir, struct deepcover_bay *bay)
+{
+	char target[PATH_MAX];
+
+	return !dcl_bay_init(bay, basename(dir), NULL) && realpath(bay->dir, target) &&
+	       !strcmp(target, dir);
+}
+
+/* @dir is a real path in sysfs: a device's, its nvmem's or its parent's. */
+static int find_by_dir(const char *dir, struct deepcover_entry *entry, struct deepcover_error *err)
+{
+	char link[PATH_MAX], target[PATH_MAX];
+	const char *name = basename(dir);
+
+	snprintf(link, sizeof(link), CLASS_DIR "/%s", name);
+	if (realpath(link, target) && !strncmp(dir, target, strlen(target)))
+		return read_entry(name, entry, err);
+	return find_one(has_parent, dir, "parent", entry, err);
+}
+
+/* sysfs says what a node is, because opening some other device could start it. */
+static int find_by_path(const char *path, struct deepcover_entry *entry,
+			struct deepcover_error *err)
+{
+	char link[PATH_MAX], target[PATH_MAX];
+	uint8_t id[DEEPCOVER_ID_SIZE];
+	struct deepcover_bay bay;
+	struct stat node;
+	int ret = -ENODEV;
+
+	/* A uevent's DEVPATH leaves out where sysfs is. */
+	snprintf(link, sizeof(link), "%s%s", strncmp(path, "/devices/", 9) ? "" : "/sys", path);
+	if (stat(link, &node)) {
+		if (errno != ENOENT)
+			return dcl_fail(err, errno, "%s: %s", path, strerror(errno));
+		/* udev prints its links without /dev, and a small system has no udev. */
+		if (strstr(path, "by-id/") && dcl_id_parse(basename(path), id))
+			return find_by_id(id, entry, err);
+		return no_such_device(path, err);
+	}
+
+	if (S_ISCHR(node.st_mode)) {
+		snprintf(link, sizeof(link), "/sys/dev/char/%u:%u", major(node.st_rdev),
+			 minor(node.st_rdev));
+		if (realpath(link, target))
+			ret = read_entry(basename(target), entry, err);
+	} else if (realpath(link, target) && !strncmp(target, "/sys/", 5)) {
+		if (!S_ISDIR(node.st_mode))
+			*strrchr(target, '/') = '\0';
+		if (is_bays_dir(target, &bay))
+			return dcl_find_in_bay(&bay, entry, err);
+		ret = find_by_dir(target, entry, err);
+	}
+	if (ret == -ENODEV)
+		return dcl_refuse(err,
+				  "%s is not a deepcover device's node or directory; see 'deepcover list'",
+				  path);
+	return ret;
+}
+
+static int find_by_other_name(const char *name, struct deepcover_entry *entry,
+			      struct deepcover_error *err)
+{
+	int ret = find_one(has_parent, name, "parent", entry, err), length = 0;
+	uint8_t id[DEEPCOVER_ID_SIZE];
+
+	if (ret != -ENODEV)
+		return ret;
+	if (dcl_id_parse(name, id))
+		return find_by_id(id, entry, err);
+	if (sscanf(name, "%*[0-9]-00%*2[0-9a-f]%n", &length) >= 0 && length && !name[length])
+		return no_such_device(name, err);
+	return dcl_refuse(err,
+			  "'%s' is not deepcoverN, a path, an ID or a chip's name on its bus, nor a bay; see 'deepcover list'",
+			  name);
+}
+
+static bool is_plain_id(const char *name)
 {
 	uint8_t bytes[DEEPCOVER_ID_SIZE];
 
@@ -161,7 +256,7 @@ int dcl_find_in_bay(const struct deepcover_bay *bay, struct deepcover_entry *ent
 			*status.reason ? dcl_bay_advice(status.reason) : "");
 }
 
-/* A name that could be a device's never stands for a bay, even while no device has it. */
+/* deepcoverN or an ID in plain hex never stands for a bay, even while no device has it. */
 int dcl_find(const char *name, struct deepcover_entry *entry, struct deepcover_error *err)
 {
 	struct deepcover_bay bay;
@@ -171,11 +266,11 @@ int dcl_find(const char *name, struct deepcover_entry *entry, struct deepcover_e
 		return dcl_refuse(err, "the device's name is NULL");
 	if (strchr(name, '/'))
 		return find_by_path(name, entry, err);
-	if (!dcl_name_is_id(name) && !dcl_is_numbered(name, NAME_PREFIX) &&
+	if (!is_plain_id(name) && !dcl_is_numbered(name, NAME_PREFIX) &&
 	    !dcl_bay_init(&bay, name, NULL) && !access(bay.dir, F_OK))
 		return dcl_find_in_bay(&bay, entry, err);
 	if (strncmp(name, NAME_PREFIX, strlen(NAME_PREFIX)))
-		return find_by_id(name, entry, err);
+		return find_by_other_name(name, entry, err);
 	ret = read_entry(name, entry, err);
 	return ret == -ENODEV ? no_such_device(name, err) : ret;
 }

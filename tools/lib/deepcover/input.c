@@ -161,8 +161,8 @@ static size_t separator(const char *text)
 }
 
 /* Groups of whole bytes, each with or without 0x. "1 2" could be 12 or 0102, so it is refused. */
-int dcl_parse_hex(const char *what, const char *text, uint8_t *bytes, size_t size,
-		  struct deepcover_error *err)
+int dcl_scan_hex(const char *what, const char *text, uint8_t *bytes, size_t size, size_t *found,
+		 struct deepcover_error *err)
 {
 	const char *at = text;
 	size_t count = 0;
@@ -189,11 +189,84 @@ int dcl_parse_hex(const char *what, const char *text, uint8_t *bytes, size_t siz
 				bytes[count] = OPENSSL_hexchar2int(at[0]) << 4 |
 					       OPENSSL_hexchar2int(at[1]);
 	}
+	*found = count;
+	return 0;
+}
 
-	if (count != size)
+/* The same, for exactly @size bytes */
+int dcl_parse_hex(const char *what, const char *text, uint8_t *bytes, size_t size,
+		  struct deepcover_error *err)
+{
+	size_t count = 0;
+	int ret = dcl_scan_hex(what, text, bytes, size, &count, err);
+
+	if (!ret && count != size)
 		return dcl_refuse(err, "%s must be %zu bytes (%zu hex digits), not %zu", what, size,
 				  2 * size, count);
-	return 0;
+	return ret;
+}
+
+/*
+ * Either alphabet of RFC 4648, with or without padding, blanks, and the "\n" of a JSON
+ * string; OpenSSL's decoder takes none of that. Returns the number of bytes, of which
+ * it stores up to @size, or -1.
+ */
+ssize_t dcl_parse_base64(const char *text, size_t length, uint8_t *bytes, size_t size)
+{
+	static const char digits[] =
+		"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+	unsigned int value = 0, bits = 0, padding = 0;
+	size_t count = 0;
+
+	for (size_t i = 0; i < length; i++) {
+		char c = text[i] == '-' ? '+' : text[i] == '_' ? '/' : text[i];
+		const char *digit = memchr(digits, c, sizeof(digits) - 1);
+
+		if (c == '\\' && i + 1 < length && (text[i + 1] == 'n' || text[i + 1] == 'r')) {
+			i++;
+		} else if (c == '=') {
+			padding++;
+		} else if (digit && !padding) {
+			value = value << 6 | (digit - digits);
+			bits += 6;
+		} else if (separator(text + i) && !strchr(":,", c)) {
+			i += separator(text + i) - 1;
+		} else {
+			return -1;
+		}
+		if (bits >= 8) {
+			bits -= 8;
+			if (count++ < size)
+				bytes[count - 1] = value >> bits;
+			value &= (1 << bits) - 1;
+		}
+	}
+	return bits == 6 || value || (padding && 2 * padding != bits) ? -1 : (ssize_t)count;
+}
+
+/*
+ * Whether @in is surely not text, in any encoding. Random bytes are full of control
+ * characters and broken UTF-8, but not quite always.
+ */
+bool dcl_input_is_binary(const struct dcl_input *in)
+{
+	const uint8_t *bytes = (const uint8_t *)in->data;
+	size_t foreign = 0, broken = 0;
+
+	if (!strncmp(in->data, "\xff\xfe", 2) || !strncmp(in->data, "\xfe\xff", 2))
+		return false;
+	for (size_t i = 0; i < in->size; i++) {
+		uint8_t c = bytes[i];
+
+		if (!c || (c >= '\t' && c <= '\r') || (c >= ' ' && c <= '~'))
+			continue;
+		foreign++;
+		if (c >= 0xc0)
+			broken += (bytes[i + 1] & 0xc0) != 0x80;
+		else
+			broken += c < 0x80 || !i || bytes[i - 1] < 0x80;
+	}
+	return broken >= 3 && 4 * foreign >= in->size;
 }
 
 /* Decimal, or hex after 0x. A leading zero does not mean octal. */

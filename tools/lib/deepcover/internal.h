@@ -11,6 +11,7 @@
 #include <errno.h>
 #include <openssl/types.h>
 #include <stdbool.h>
+#include <sys/types.h>
 
 #include <linux/deepcover.h>
 
@@ -52,7 +53,10 @@ int dcl_reject(struct deepcover_error *err, const char *subject, enum dcl_reason
 enum dcl_reason dcl_reason_of(uint32_t verdict);
 const char *dcl_reason_word(enum dcl_reason reason);
 const char *dcl_reason_text(const char *word);
+int dcl_fail_call(struct deepcover_error *err, const struct deepcover_device *dev,
+		  unsigned long request, int code, const char *format, ...) __printf(5, 6);
 const char *dcl_driver_advice(int code);
+const char *dcl_call_advice(const struct deepcover_device *dev, unsigned long request, int code);
 bool dcl_driver_blames_input(int code);
 void dcl_hide_controls(char *text);
 void dcl_error_place(struct deepcover_error *err, const char *file, size_t line);
@@ -79,6 +83,10 @@ int dcl_input_from_data(struct dcl_input *in, const char *name, const void *data
 			struct deepcover_error *err);
 int dcl_input_to_text(struct dcl_input *in, struct deepcover_error *err);
 void dcl_input_free(struct dcl_input *in);
+bool dcl_input_is_binary(const struct dcl_input *in);
+ssize_t dcl_parse_base64(const char *text, size_t length, uint8_t *bytes, size_t size);
+int dcl_scan_hex(const char *what, const char *text, uint8_t *bytes, size_t size, size_t *found,
+		 struct deepcover_error *err);
 int dcl_parse_hex(const char *what, const char *text, uint8_t *bytes, size_t size,
 		  struct deepcover_error *err);
 int dcl_parse_number(const char *what, const char *text, uint32_t min, uint32_t max,
@@ -114,12 +122,43 @@ int dcl_ds28e39_check_certificate(const struct dcl_p256 *prepared,
 
 /* pubkey.c */
 
+/* The public keys of the file @name: @count times X and Y in @bytes, which has @room for more */
+struct dcl_points {
+	const char *name;
+	uint8_t *bytes;
+	size_t count;
+	size_t room;
+};
+
+bool dcl_bytes_are_der(const uint8_t *bytes, size_t size);
+bool dcl_octets_are_point(const uint8_t *octets, size_t size);
+int dcl_points_add_octets(struct dcl_points *points, const uint8_t *octets, size_t size,
+			  struct deepcover_error *err);
+int dcl_points_add_der(struct dcl_points *points, const uint8_t *der, size_t size,
+		       struct deepcover_error *err);
 bool dcl_pubkey_is_der(const struct dcl_input *in);
 BIO *dcl_pubkey_open_pem(const char *text);
 int dcl_pubkey_point(const char *name, const EVP_PKEY *key, uint8_t *point,
 		     struct deepcover_error *err);
 int dcl_pubkey_decode(struct dcl_input *in, uint8_t *points, size_t room, size_t *count,
 		      struct deepcover_error *err);
+
+/* keytext.c */
+
+char *dcl_keytext_rules(char *text);
+int dcl_keytext_bytes(char *text, uint8_t *bytes, size_t room, size_t *size,
+		      struct deepcover_error *err);
+int dcl_keytext_decode(struct dcl_points *points, char *text, struct deepcover_error *err);
+
+/* id.c */
+
+void dcl_reverse(uint8_t *to, const uint8_t *from, size_t size);
+const char *dcl_id_flaw(const uint8_t *id);
+bool dcl_id_is_uid(const uint8_t *uid);
+void dcl_id_from_uid(uint8_t *id, const uint8_t *uid);
+void dcl_id_turn_serial(uint8_t *turned, const uint8_t *id);
+bool dcl_id_parse_name(const char *word, uint8_t *id);
+bool dcl_id_parse(const char *text, uint8_t *id);
 
 /* ban.c */
 
@@ -159,12 +198,15 @@ int dcl_payload_add_clause(struct deepcover_key *key, char *text, struct deepcov
 int dcl_payload_set_use(struct deepcover_key *key, const char *value, bool narrow,
 			struct deepcover_error *err);
 int dcl_payload_set_uses(struct deepcover_key *key, const char *value, struct deepcover_error *err);
+int dcl_payload_add_secret(struct deepcover_key *key, const uint8_t *secret,
+			   struct deepcover_error *err);
 int dcl_payload_parse(struct deepcover_key *key, char *text, bool bare_secret,
 		      struct deepcover_error *err);
 char *dcl_payload_find(char *text);
 int dcl_payload_check_whole(const struct deepcover_key *key, struct deepcover_error *err);
 char *dcl_payload_format(const struct deepcover_key *key);
 void dcl_payload_free(char *text);
+bool dcl_payload_starts_clause(const char *text);
 bool dcl_payload_has_source(const char *payload);
 bool dcl_payload_is(const char *payload, const char *kind);
 const char *dcl_payload_value(const char *payload, const char *label);
@@ -256,7 +298,6 @@ struct deepcover_entry {
 	char uid[HEX_SIZE(DEEPCOVER_ID_SIZE)];
 };
 
-bool dcl_name_is_id(const char *name);
 int dcl_find(const char *name, struct deepcover_entry *entry, struct deepcover_error *err);
 int dcl_find_in_bay(const struct deepcover_bay *bay, struct deepcover_entry *entry,
 		    struct deepcover_error *err);

@@ -43,6 +43,29 @@ static int add_point(struct deepcover_key *key, const uint8_t *point,
 	return ret;
 }
 
+/* @in is text with no public key: a secret alone, or else a payload. */
+static int take_text(struct deepcover_key *key, struct dcl_input *in, bool bare_secret,
+		     struct deepcover_error *err)
+{
+	char *rules = dcl_keytext_rules(in->data);
+	uint8_t secret[SECRET_SIZE];
+	size_t size;
+	int ret = dcl_keytext_bytes(in->data, secret, sizeof(secret), &size, err);
+
+	if (ret)
+		return ret;
+	if (size != SECRET_SIZE)
+		ret = dcl_payload_parse(key, in->data, bare_secret, err);
+	else if (!bare_secret)
+		ret = dcl_refuse(err,
+				 "32 bytes alone are not a key; if they are a secret, put the word 'secret' before them");
+	else
+		ret = dcl_payload_add_secret(key, secret, err) ?:
+		      *rules ? dcl_payload_parse(key, rules, false, err) : 0;
+	explicit_bzero(secret, sizeof(secret));
+	return ret;
+}
+
 int dcl_key_new(struct deepcover_key **key, struct deepcover_error *err)
 {
 	*key = calloc(1, sizeof(**key));
@@ -58,8 +81,8 @@ int dcl_key_take_input(struct deepcover_key *key, struct dcl_input *in,
 {
 	uint8_t points[DEEPCOVER_KEY_CLAUSES_MAX][DEEPCOVER_PUBLIC_KEY_SIZE];
 	struct deepcover_key_opts opts;
-	bool for_authority, for_device;
-	size_t count;
+	bool for_authority, for_device, bare_secret, raw_secret;
+	size_t count = 0;
 	char *rules;
 	int ret;
 
@@ -70,20 +93,30 @@ int dcl_key_take_input(struct deepcover_key *key, struct dcl_input *in,
 	if (!ret && for_authority && for_device)
 		ret = dcl_refuse(err,
 				 "the pages and the constant describe a certificate, and a chip's own key needs none");
-	ret = ret ?: dcl_pubkey_decode(in, (uint8_t *)points, ARRAY_SIZE(points), &count, err);
+	if (ret)
+		return ret;
+	bare_secret = opts.flags & DEEPCOVER_KEY_BARE_SECRET;
+	raw_secret = bare_secret && in->size == SECRET_SIZE && dcl_input_is_binary(in);
+	if (!raw_secret)
+		ret = dcl_pubkey_decode(in, (uint8_t *)points, ARRAY_SIZE(points), &count, err);
 	if (ret)
 		return ret;
 
 	if (!count && (for_authority || for_device))
 		return dcl_fail_input(err, ENOEXEC,
-				      "%s is not PEM or DER, so it takes no options for a public key; a payload has its own words for them",
+				      "%s is not PEM or DER, nor another form of a public key, so it takes no options for one; a payload has its own words for them",
 				      in->name);
+	if (raw_secret)
+		return dcl_payload_add_secret(key, (const uint8_t *)in->data, err);
 	for (size_t i = 0; !ret && i < count; i++)
 		ret = add_point(key, points[i], &opts, err);
+
+	/* Text around a public key is a remark, but a payload that stands there must count. */
 	rules = count ? dcl_payload_find(in->data) : in->data;
 	if (ret || !rules)
 		return ret;
-	return dcl_payload_parse(key, rules, opts.flags & DEEPCOVER_KEY_BARE_SECRET, err);
+	return count ? dcl_payload_parse(key, rules, false, err) :
+		       take_text(key, in, bare_secret, err);
 }
 
 static int prepare(struct dcl_clause *clause, struct deepcover_error *err)

@@ -115,8 +115,11 @@ static int add_failed(const char *name, const struct deepcover_key *key, int cod
 				name);
 	case EDOM:
 	case ERANGE:
-	case EOPNOTSUPP:
 		return dcl_fail_driver(err, code, "key '%s'", name);
+	case EOPNOTSUPP:
+		return dcl_fail(err, code,
+				"key '%s': this kernel cannot take a secret from an 'encrypted' or 'trusted' key; check CONFIG_ENCRYPTED_KEYS or CONFIG_TRUSTED_KEYS, and that the key exists",
+				name);
 	default:
 		return dcl_fail(err, code,
 				"cannot add key '%s': %s; check 'keyctl show @u' and /proc/key-users",

@@ -35,6 +35,17 @@ struct field {
 		     struct deepcover_error *err);
 };
 
+/* Hex with a digit too few or too many must not pass for base64, nor must several words. */
+static bool is_base64(const char *value, uint8_t *bytes, size_t size)
+{
+	const char *word = value + strspn(value, BLANKS);
+	size_t length = strcspn(word, BLANKS);
+
+	return !word[length + strspn(word + length, BLANKS)] &&
+	       strspn(word, "0123456789abcdefABCDEFxX") < length &&
+	       dcl_parse_base64(word, length, bytes, size) == (ssize_t)size;
+}
+
 static int write_hex(const struct field *field, const char *value, char *payload,
 		     struct deepcover_error *err)
 {
@@ -44,6 +55,8 @@ static int write_hex(const struct field *field, const char *value, char *payload
 
 	snprintf(what, sizeof(what), "the value after '%s'", field->name);
 	ret = dcl_parse_hex(what, value, bytes, field->size, err);
+	if (ret && field->size >= SECRET_SIZE && is_base64(value, bytes, field->size))
+		ret = 0;
 	/* A kernel without ECDSA would not notice a point off the curve. */
 	if (!ret && field->size == DEEPCOVER_PUBLIC_KEY_SIZE)
 		ret = dcl_p256_check_point(bytes, err);
@@ -174,6 +187,12 @@ static const struct field *find_kind(const char *text)
 	return NULL;
 }
 
+/* Whether the first word of @text is a kind of key */
+bool dcl_payload_starts_clause(const char *text)
+{
+	return find_kind(text + strspn(text, BLANKS));
+}
+
 static const struct field *find_option(const struct field *kind, const char *text)
 {
 	for (const struct field *option = kind + 1; option->name; option++)
@@ -188,7 +207,10 @@ static char *end_value(char *value)
 	if (is_source(value + strspn(value, BLANKS)))
 		value += strspn(value, BLANKS);
 	for (char *blank = strpbrk(value, BLANKS); blank; blank = strpbrk(blank + 1, BLANKS)) {
-		if (blank[1 + strcspn(blank + 1, BLANKS "=")] == '=') {
+		size_t length = strcspn(blank + 1, BLANKS "=");
+
+		/* Base64 ends with "=" too, but is longer than any option's name. */
+		if (blank[1 + length] == '=' && length < SECRET_SIZE) {
 			*blank = '\0';
 			return blank + 1;
 		}
@@ -216,7 +238,7 @@ static int check_form(const char *payload, struct deepcover_error *err)
 static int refuse_input(const char *what, struct deepcover_error *err)
 {
 	return dcl_refuse(err,
-			  "the input is %s: give a PEM or DER public key or certificate, or a payload that starts with 'authority', 'device', 'secret', 'master' or 'reader'",
+			  "the input is %s: give a P-256 public key or certificate, a secret, which must be 32 bytes, or a payload that starts with 'authority', 'device', 'secret', 'master' or 'reader'",
 			  what);
 }
 
@@ -366,18 +388,35 @@ static int add_bans(struct deepcover_key *key, char *part, struct deepcover_erro
 	return ret || key->bans.count > before ? ret : dcl_refuse(err, "no ID follows 'ban'");
 }
 
-static int add_bare_secret(struct deepcover_key *key, const char *hex, struct deepcover_error *err)
+int dcl_payload_add_secret(struct deepcover_key *key, const uint8_t *secret,
+			   struct deepcover_error *err)
 {
 	char clause[sizeof("secret ") + HEX_SIZE(SECRET_SIZE)];
-	uint8_t secret[SECRET_SIZE];
-	int ret = dcl_parse_hex("the secret", hex, secret, sizeof(secret), err);
+	int ret;
 
-	if (!ret) {
-		dcl_format_hex(stpcpy(clause, "secret "), secret, sizeof(secret));
-		ret = dcl_payload_add_clause(key, clause, err);
-	}
-	explicit_bzero(secret, sizeof(secret));
+	dcl_format_hex(stpcpy(clause, "secret "), secret, SECRET_SIZE);
+	ret = dcl_payload_add_clause(key, clause, err);
 	explicit_bzero(clause, sizeof(clause));
+	return ret;
+}
+
+static int add_bare_secret(struct deepcover_key *key, const char *hex, struct deepcover_error *err)
+{
+	uint8_t secret[SECRET_SIZE];
+	size_t size = 0;
+	int ret = dcl_scan_hex("the hex", hex, secret, sizeof(secret), &size, err);
+
+	if (!ret && size == DEEPCOVER_PUBLIC_KEY_SIZE)
+		ret = dcl_refuse(err, "use= and uses= go on the lines after a public key");
+	else if (!ret && size == SECRET_SIZE / 2)
+		ret = dcl_refuse(err,
+				 "a secret must be 32 bytes (64 hex digits), not 16; if these 32 characters are its bytes, convert them with 'xxd -p -c 32 -l 32'");
+	else if (!ret && size != SECRET_SIZE)
+		ret = dcl_refuse(err,
+				 "a secret must be 32 bytes (64 hex digits) and a public key 64, not %zu",
+				 size);
+	ret = ret ?: dcl_payload_add_secret(key, secret, err);
+	explicit_bzero(secret, sizeof(secret));
 	return ret;
 }
 

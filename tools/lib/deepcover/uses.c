@@ -4,9 +4,11 @@
 
 #include "internal.h"
 
-static int explain(const char *name, int code, const struct deepcover_uses *uses, uint32_t from,
-		   struct deepcover_error *err)
+static int explain(const struct deepcover_device *dev, unsigned long request, int code,
+		   const struct deepcover_uses *uses, uint32_t from, struct deepcover_error *err)
 {
+	const char *name = dev->entry.name;
+
 	switch (code) {
 	case ESTALE:
 		if (uses->count + 1 == from)
@@ -21,10 +23,6 @@ static int explain(const char *name, int code, const struct deepcover_uses *uses
 		return dcl_fail(err, code,
 				"%s counts no uses; it needs a manifest's 'counter', and a MAX6624x also a key with --uses PAGE",
 				name);
-	case EPERM:
-		return dcl_fail(err, code,
-				"%s: not permitted; a page with 'auth' protection needs a key with --use write, which must be yours or root's",
-				name);
 	case ECOMM:
 		return dcl_fail(err, code,
 				"%s: outcome unknown: the chip did not prove one use less; spend from %u again, which cannot cost twice",
@@ -35,9 +33,11 @@ static int explain(const char *name, int code, const struct deepcover_uses *uses
 		if (uses->verdict != DEEPCOVER_VERDICT_GENUINE)
 			return dcl_reject(err, name, dcl_reason_of(uses->verdict));
 		/* It has proved itself, and then refused our MAC. That is no verdict. */
-		return dcl_fail_driver(err, EIO, "%s: cannot spend a use", name);
+		return dcl_fail_call(err, dev, request, EIO, "%s: cannot spend a use", name);
 	default:
-		return dcl_fail_driver(err, code, "%s: cannot count its uses", name);
+		return dcl_fail_call(err, dev, request, code, "%s: cannot %s", name,
+				     request == DEEPCOVER_IOC_SPEND ? "spend a use" :
+								      "count its uses");
 	}
 }
 
@@ -56,7 +56,7 @@ static int ask(const struct deepcover_device *dev, const struct deepcover_key *k
 
 	if (count && (!code || code == ESTALE))
 		*count = uses.count;
-	return code ? explain(dev->entry.name, code, &uses, from, err) : 0;
+	return code ? explain(dev, request, code, &uses, from, err) : 0;
 }
 
 int deepcover_get_uses(const struct deepcover_device *dev, const struct deepcover_key *key,
