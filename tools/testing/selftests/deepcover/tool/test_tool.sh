@@ -21,6 +21,14 @@ bad_usage() {
 	expect_in "$OUT" "--anonymous"
 }
 
+version() {
+	local version
+
+	version=$(sed -n 's/^PACKAGE_VERSION=//p' dkms.conf)
+	expect_output "deepcover $version" deepcover --version
+	expect_output "{\"version\":\"$version\"}" deepcover --version --json
+}
+
 list_and_info() {
 	local id
 
@@ -74,6 +82,17 @@ write_and_read() {
 	expect_status 0 deepcover --json read "$NAME" 8
 	expect_json page 8
 	expect_json data "\"$DATA\""
+}
+
+writing_text() {
+	add_chip ds28e39 memory="$DATA"
+	refused 2 "has 33 bytes, and only 32 fit" write "$NAME" 0 --text "${DATA:31}"
+	refused 2 "either in HEX or with --text" write "$NAME" 0
+	refused 2 "in quotes" write "$NAME" 0 --text LOT 42
+	expect_file "$CHIP/eeprom_writes" 0
+	expect_status 0 deepcover write "$NAME" 0 --text "LOT #42"
+	expect_status 0 deepcover write "$NAME" 1 --text "${BLANK:32}"
+	expect_in "$(<"$CHIP/memory")" "4c4f5420233432${BLANK:14}${BLANK//00/30}$BLANK"
 }
 
 bad_input_changes_nothing() {
@@ -162,6 +181,6 @@ lost_output_is_an_error() {
 	expect_status 3 to_closed_output read "$NAME" 0
 }
 
-run_cases bad_usage list_and_info naming_a_device write_and_read bad_input_changes_nothing \
-	protected_pages dump_escapes_and_carries_on random_numbers bus_trouble \
-	lost_output_is_an_error
+run_cases bad_usage version list_and_info naming_a_device write_and_read writing_text \
+	bad_input_changes_nothing protected_pages dump_escapes_and_carries_on random_numbers \
+	bus_trouble lost_output_is_an_error

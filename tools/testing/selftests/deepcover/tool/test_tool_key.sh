@@ -61,7 +61,7 @@ certificate_options() {
 	point_to_der "$(<"$CHIP/public_key")" >"$TMP/chip.der"
 	trusted "$TMP/chip.der" --device-key
 	bad_key "needs none" "$TMP/chip.der" --device-key --pages 0,1
-	bad_key "go with a PEM or DER" --device-key <<<"authority $POINT"
+	bad_key "go with the file of a public key" --device-key <<<"authority $POINT"
 }
 
 wrong_files() {
@@ -94,7 +94,7 @@ wrong_files() {
 
 malformed_payloads() {
 	POINT=$(make_authority "$TMP/private.pem")
-	bad_key "not a key" <<<"$POINT"
+	bad_key "not a key" <<<"public $POINT"
 	bad_key "must be 64 bytes" <<<"authority ${POINT:2}"
 	bad_key "odd number" <<<"device ${POINT:1}"
 	bad_key "not a hex digit" <<<"authority $POINT please"
