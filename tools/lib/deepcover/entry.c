@@ -228,7 +228,7 @@ static int find_by_other_name(const char *name, struct deepcover_entry *entry,
 	if (sscanf(name, "%*[0-9]-00%*2[0-9a-f]%n", &length) >= 0 && length && !name[length])
 		return no_such_device(name, err);
 	return dcl_refuse(err,
-			  "'%s' is not deepcoverN, a path, an ID or a chip's name on its bus, nor a bay; see 'deepcover list'",
+			  "'%s' is not deepcoverN, a chip's name on its bus, a path or an ID, nor a bay; see 'deepcover list'",
 			  name);
 }
 
