@@ -227,7 +227,12 @@ const struct command cmd_bay_load = {
 		"  poll_interval_ms=N\n"
 		"  recheck_interval_ms=N\n"
 		"  sealed=1               only a reboot undoes this\n"
-		"A second run changes nothing. A bay whose bus is missing is left for a later run.\n",
+		"A second run changes nothing. A bay whose bus is missing is left for a later run.\n"
+		"\n"
+		"udev runs this whenever a 1-Wire master, I2C adapter, reader or bay appears.\n"
+		"Name a reader by its ID, since its number may change. # starts a comment. A\n"
+		"bay whose key cannot be loaded stays unproved, and is not sealed. Backups such\n"
+		"as ink~ and ink.bak are passed over.\n",
 	.max_args = INT_MAX,
 	.options = OPT(TEST),
 	.run = run_bay_load,

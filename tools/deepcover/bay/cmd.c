@@ -207,7 +207,10 @@ const struct command cmd_bay_add = {
 	.help = "  --bus BUS       w1_bus_masterN, i2c-N, or a reader's DEVICE\n"
 		"  --address ADDR  on I2C, the chip's address (default 0x19)\n"
 		"  --key NAME      the key to judge chips by; see 'deepcover key add'\n"
-		"The bay lasts until the next boot; see 'deepcover bay load -h'.\n",
+		"The bay lasts until the next boot; see 'deepcover bay load -h'.\n"
+		"It needs root, and loads the module if need be. It waits for the first\n"
+		"verdict, and prints the bay. A failure leaves no bay behind. bays.rst has the\n"
+		"states and limits.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.options = OPT(BUS) | OPT(ADDRESS) | OPT(KEY),
@@ -218,6 +221,8 @@ const struct command cmd_bay_list = {
 	.name = "bay list",
 	.usage = "",
 	.summary = "List the bays, with state, chip, bus and key",
+	.help = "Each line also says whether the bay is sealed, and why it is not genuine. Any\n"
+		"user may list, wait and watch; the other bay commands need root.\n",
 	.run = run_list,
 };
 
@@ -248,7 +253,8 @@ const struct command cmd_bay_wait = {
 	.help = "  --timeout SECONDS  give up after this long; 0 only looks\n"
 		"STATE is empty, checking, genuine, rejected or unproved. The exit status is 0\n"
 		"only if the bay was in STATE. When time is up it is 3, or 1 if STATE is genuine\n"
-		"and the bay has rejected its chip.\n",
+		"and the bay has rejected its chip.\n"
+		"SECONDS may have a fraction.\n",
 	.min_args = 2,
 	.max_args = 2,
 	.options = OPT(TIMEOUT),
@@ -259,7 +265,10 @@ const struct command cmd_bay_seal = {
 	.name = "bay seal",
 	.usage = "NAME [--commit]",
 	.summary = "Fix a bay and its key until reboot; a dry run without --commit",
-	.help = "  --commit  really do it\n",
+	.help = "  --commit  really do it\n"
+		"\n"
+		"The bay must have a valid key. Its chips then take no lock, secret or disable,\n"
+		"even from root. See howto/seal.rst.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.options = OPT(COMMIT),

@@ -71,7 +71,9 @@ const struct command cmd_bay_watch = {
 		"  --limit N          stop after N lines\n"
 		"  --timeout SECONDS  stop after this long\n"
 		"PROGRAM gets DEEPCOVER_BAY, DEEPCOVER_STATE, DEEPCOVER_REASON, DEEPCOVER_ID and\n"
-		"DEEPCOVER_INSERTIONS in its environment. The exit status is no verdict.\n",
+		"DEEPCOVER_INSERTIONS in its environment. The exit status is no verdict.\n"
+		"PROGRAM is one executable file, without arguments. Changes wait while it runs,\n"
+		"so keep it short. A bay that is removed is reported as unproved.\n",
 	.max_args = 1,
 	.options = OPT(EXEC) | OPT(LIMIT) | OPT(TIMEOUT),
 	.run = run_watch,

@@ -171,7 +171,10 @@ const struct command cmd_fob_info = {
 	.name = "fob info",
 	.usage = FOB_USAGE,
 	.summary = "Show a MAX66020 fob's UID, parameters and locks",
-	.help = FOB_HELP "The part has no authentication: anyone can copy what it shows.\n",
+	.help = FOB_HELP "The part has no authentication: anyone can copy what it shows.\n"
+		"This shows the die's revision too, block 16 field by field, and the BP bytes.\n"
+		"With --timeout 0, each fob command looks for half a second. fob.rst says which\n"
+		"readers will do.\n",
 	.options = FOB_OPTIONS,
 	.run = run_info,
 };
@@ -180,7 +183,8 @@ const struct command cmd_fob_dump = {
 	.name = "fob dump",
 	.usage = FOB_USAGE,
 	.summary = "Show each block's protection, write count, bytes and text",
-	.help = FOB_HELP,
+	.help = FOB_HELP
+		"In the text, a byte that is not printable ASCII is a dot.\n",
 	.options = FOB_OPTIONS,
 	.run = run_dump,
 };
@@ -202,7 +206,11 @@ const struct command cmd_fob_write = {
 	.summary = "Write 8 bytes to one of a fob's blocks, and read them back",
 	.help = FOB_HELP
 		"Blocks 0 to 15 are free. Block 16 holds the application data (4 bytes), the AFI,\n"
-		"U1, U2 and U3. Only 'deepcover fob protect' changes block 17.\n",
+		"U1, U2 and U3. Only 'deepcover fob protect' changes block 17.\n"
+		"\n"
+		"Nothing is written if the block is locked, if a locked field of block 16 would\n"
+		"change, or if a bit in EPROM mode would have to go from 0 to 1. Clearing such\n"
+		"a bit is permanent, and needs no --commit.\n",
 	.min_args = 2,
 	.max_args = 2,
 	.options = FOB_OPTIONS,

@@ -290,7 +290,14 @@ const struct command cmd_fob_protect = {
 		"                          whose bits are set in the second digit\n"
 		"  adf-lock, afi-lock, u1-lock   lock the application data, the AFI or U1\n"
 		"  s-lock                        mark the fob; this locks nothing else\n"
-		"A page cannot have both EPROM mode and locked blocks.\n",
+		"A page cannot have both EPROM mode and locked blocks.\n"
+		"The code a0 only rules out EPROM mode. Other codes are refused with status 2,\n"
+		"among them 5xh and 9xh, which in BP4 would block the reading of page 3 for\n"
+		"good.\n"
+		"\n"
+		"The dry run shows the fob's UID, the effect and the contents. If --expect\n"
+		"differs, the status is 3. Protection that is set already is left alone, with\n"
+		"status 0.\n",
 	.min_args = 1,
 	.max_args = 2,
 	.options = FOB_OPTIONS | OPT(EXPECT) | OPT(COMMIT),

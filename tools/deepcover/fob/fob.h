@@ -26,7 +26,7 @@
 #define FOB_HELP \
 	"  --adapter nfcN     the reader, if there are several for ISO 14443 Type B\n" \
 	"  --timeout SECONDS  how long to wait for a fob; the default is 5\n" \
-	"  --uid UID          refuse any other fob\n"
+	"  --uid UID          refuse any other fob; the UID starts with e0\n"
 
 /**
  * struct fob_lock - a lock byte

@@ -403,7 +403,11 @@ const struct command cmd_sim_add = {
 		"Attributes include id, manufacturer_id, memory, private_key, secret and bus.\n"
 		"master=ds2484, ds2482-800, gpio or uart puts a ds28e39 behind that 1-Wire master.\n"
 		"reader=DEVICE puts a tag or a max66242 in that reader's field.\n"
-		"--no-wait is for a chip that no driver will take: it prints the chip's name.\n",
+		"--no-wait is for a chip that no driver will take: it prints the chip's name.\n"
+		"\n"
+		"Without --no-wait, it returns when the device is ready, or removes the chip\n"
+		"again after 15 s. A bad attribute gives status 2 and changes nothing.\n"
+		"simulator.rst has recipes.\n",
 	.min_args = 1,
 	.max_args = INT_MAX,
 	.options = OPT(NO_WAIT),
