@@ -52,6 +52,7 @@ _deepcover_argument() {
 	case $1:$2 in
 	keygen:1) _deepcover_offer -W "authority master secret" ;;
 	keygen:2 | "key add:"[2-9] | "bay load:"* | provision:2 | secret:2 | verify:1 | attach:1) _deepcover_files ;;
+	report:1 | "key public:1" | "key certify:"[12]) _deepcover_files ;;
 	"sim add:1") _deepcover_offer -W "ds28e39 max66242 max66240 max66300 max66020 iso15693 ds2401 ds2415" ;;
 	disable:1) _deepcover_devices id ;;
 	"key list:"* | "bay list:"* | "bay add:"*) ;;
@@ -82,7 +83,7 @@ _deepcover() {
 
 	COMPREPLY=()
 	flags=" --anonymous --commit --compute --device-key --help --json --lock --no-key --no-wait"
-	flags+=" --reset --test --tune --watch "
+	flags+=" --reset --test --tune --version --watch "
 	for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
 		if [[ $skip ]]; then
 			[[ $word == = ]] || skip=
@@ -101,7 +102,7 @@ _deepcover() {
 	--half) _deepcover_offer -W "low high"; return ;;
 	--bus) _deepcover_buses; return ;;
 	--use) _deepcover_offer -W "verify write all"; return ;;
-	--*-file | --ban | --exec | --log | --signer) _deepcover_files; return ;;
+	--*-file | --ban | --certificate | --exec | --log | --signer | --units) _deepcover_files; return ;;
 	*) return ;;
 	esac
 

@@ -18,7 +18,10 @@ static const struct command *const commands[] = {
 	&cmd_info,
 	&cmd_dump,
 	&cmd_read,
-	&cmd_write,
+	&cmd_random,
+	&cmd_check,
+
+	&cmd_keygen,
 	&cmd_key_add,
 	&cmd_key_list,
 	&cmd_key_show,
@@ -26,8 +29,7 @@ static const struct command *const commands[] = {
 	&cmd_key_load,
 	&cmd_key_public,
 	&cmd_key_certify,
-	&cmd_auth,
-	&cmd_uses,
+
 	&cmd_bay_add,
 	&cmd_bay_list,
 	&cmd_bay_wait,
@@ -36,30 +38,52 @@ static const struct command *const commands[] = {
 	&cmd_bay_seal,
 	&cmd_bay_remove,
 	&cmd_bay_load,
-	&cmd_protect,
-	&cmd_counter,
-	&cmd_random,
-	&cmd_disable,
-	&cmd_secret,
+
+	&cmd_auth,
+	&cmd_verify,
+	&cmd_uses,
+	&cmd_monitor,
+
+	&cmd_write,
 	&cmd_setting,
-	&cmd_scan,
-	&cmd_attach,
-	&cmd_keygen,
+	&cmd_counter,
+	&cmd_protect,
+	&cmd_secret,
+	&cmd_disable,
+
 	&cmd_provision,
 	&cmd_report,
-	&cmd_verify,
-	&cmd_monitor,
-	&cmd_check,
+
+	&cmd_scan,
+	&cmd_attach,
+
 	&cmd_fob_info,
 	&cmd_fob_dump,
 	&cmd_fob_read,
 	&cmd_fob_write,
 	&cmd_fob_protect,
 	&cmd_fob_afi,
+
 	&cmd_sim_add,
 	&cmd_sim_set,
 	&cmd_sim_get,
 	&cmd_sim_remove,
+};
+
+/* The overview has each heading before that command. */
+static const struct {
+	const struct command *first;
+	const char *text;
+} headings[] = {
+	{ &cmd_list, "Looking, without proof" },
+	{ &cmd_keygen, "Keys" },
+	{ &cmd_bay_add, "Bays" },
+	{ &cmd_auth, "Verdicts" },
+	{ &cmd_write, "Changing a chip" },
+	{ &cmd_provision, "Provisioning" },
+	{ &cmd_scan, "Readers" },
+	{ &cmd_fob_info, "The MAX66020 fob" },
+	{ &cmd_sim_add, "The simulator" },
 };
 
 static const struct {
@@ -199,12 +223,31 @@ static void print_usage(FILE *out, const struct command *cmd)
 static void print_overview(FILE *out)
 {
 	fputs("usage: deepcover COMMAND [ARGUMENT...] [--json]\n\n", out);
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+	for (size_t i = 0, next = 0; i < ARRAY_SIZE(commands); i++) {
+		if (next < ARRAY_SIZE(headings) && headings[next].first == commands[i])
+			fprintf(out, "%s:\n", headings[next++].text);
 		fprintf(out, "  %-12s%s\n", commands[i]->name, commands[i]->summary);
-	fputs("\n'deepcover COMMAND --help' shows the arguments.\n"
-	      "DEVICE is deepcoverN, the path of its node, the chip's ID, or its bay's name.\n"
-	      "Exit status: 0 success or genuine, 1 not genuine, 2 bad usage or input,\n"
-	      "3 anything else.\n", out);
+	}
+	fputs("\n'deepcover COMMAND --help' describes a command, and 'deepcover --version' prints\n"
+	      "the version. Options may stand anywhere, and cannot be abbreviated. With --json\n"
+	      "the result is a line of JSON; json.rst in the manual lists its keys. A dry run\n"
+	      "shows what it would do, changes nothing, and gives status 0.\n"
+	      "\n"
+	      "DEVICE is deepcoverN, the path of its node or in sysfs, the chip's ID, a tag's\n"
+	      "UID, its name on its bus as in 4d-30244b555154 or 1-0019, or its bay's name. An\n"
+	      "ID that two devices have is an error. A name that has the form of an ID or of\n"
+	      "deepcoverN never stands for a bay.\n"
+	      "\n"
+	      "Hex may be in either case, in groups of whole bytes with 0x, blanks, colons or\n"
+	      "commas. Numbers are decimal, or hex after 0x. Text files may be UTF-8 or UTF-16,\n"
+	      "with any line ends, and most may have up to 1 MiB. '-' is standard input.\n"
+	      "\n"
+	      "Exit status:\n"
+	      "  0  success, or genuine\n"
+	      "  1  not genuine; only from auth, verify, uses and bay wait\n"
+	      "  2  bad usage or input; nothing has changed\n"
+	      "  3  anything else: no such device or key, a chip that refuses, trouble\n"
+	      "     on the bus, or output that could not be written\n", out);
 }
 
 static int no_command(const struct args *args)
