@@ -40,7 +40,7 @@ static int load_key(const char *name, bool *loaded)
 	if (!*loaded)
 		return 0;
 	snprintf(path, sizeof(path), KEY_FILES "%s", name);
-	ret = key_read(&no_options, path, true, &key) ?:
+	ret = key_read(&no_options, path, &key) ?:
 	      lib_status(deepcover_key_add(key, name, &lib_error));
 	deepcover_key_free(key);
 	return ret;

@@ -75,7 +75,7 @@ static int run_add(const struct args *args)
 	const char *origins[DEEPCOVER_KEY_CLAUSES_MAX];
 	struct deepcover_key *key;
 	struct dcl_added added;
-	int ret = key_read_files(args, (const char *const *)args->arg + 1, true, &key, origins) ?:
+	int ret = key_read_files(args, (const char *const *)args->arg + 1, &key, origins) ?:
 		  lib_status(dcl_keyring_add(args->arg[0], key, &added, &lib_error));
 
 	if (!ret) {

@@ -55,7 +55,7 @@ static int load_temporary_key(const char *path, int32_t *serial)
 			    "cannot find FILE: %s; a secret comes from a file, standard input or --key, never from an argument",
 			    strerror(errno));
 
-	ret = key_read(&no_options, path, true, &key);
+	ret = key_read(&no_options, path, &key);
 	if (!ret && key->clauses->p256.key)
 		ret = fail(STATUS_USAGE,
 			   "%s holds a public key; a secret comes from 'deepcover keygen secret'",

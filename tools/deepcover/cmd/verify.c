@@ -85,7 +85,7 @@ static int run_verify(const struct args *args)
 	struct dcl_input in = {};
 	int ret;
 
-	ret = parse_demands(args, &asked) ?: key_read(args, args->opt[OPT_KEY_FILE], true, &key) ?:
+	ret = parse_demands(args, &asked) ?: key_read(args, args->opt[OPT_KEY_FILE], &key) ?:
 	      input_read(&in, args->arg[0]) ?: judge(args, &asked, &in, key);
 	dcl_input_free(&in);
 	deepcover_key_free(key);

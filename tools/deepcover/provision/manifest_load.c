@@ -75,7 +75,7 @@ static int load_secret(struct loader *loader, struct manifest_secret *secret, un
 {
 	static const struct args no_options;
 	struct deepcover_key *key;
-	int ret = key_read(&no_options, resolve(loader, &secret->key), true, &key);
+	int ret = key_read(&no_options, resolve(loader, &secret->key), &key);
 
 	if (!ret && !dcl_payload_is(key->clauses->payload, "secret") &&
 	    !dcl_payload_is(key->clauses->payload, "master"))

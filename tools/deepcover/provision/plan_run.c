@@ -7,6 +7,14 @@
 
 #include "plan.h"
 
+static int page_failed(const struct plan *plan, unsigned long request, const char *verb,
+		       uint32_t number)
+{
+	return lib_status(dcl_fail_call(&lib_error, plan->dev, request, errno,
+					"%s: cannot %s page %u", plan->dev->entry.name, verb,
+					number));
+}
+
 static const uint8_t *page_goal(const struct plan *plan, uint32_t number)
 {
 	const struct manifest *manifest = plan->manifest;
@@ -27,8 +35,7 @@ static int write_page(const struct plan *plan, uint32_t number)
 	};
 
 	if (ioctl(plan->dev->fd, DEEPCOVER_IOC_WRITE, &io))
-		return fail_driver(errno, "%s: cannot write page %u", plan->dev->entry.name,
-				   number);
+		return page_failed(plan, DEEPCOVER_IOC_WRITE, "write", number);
 	return 0;
 }
 
@@ -50,8 +57,7 @@ static int protect_page(const struct plan *plan, uint32_t number)
 		request.length += DEEPCOVER_PAGE_SIZE;
 	}
 	if (ioctl(plan->dev->fd, DEEPCOVER_IOC_PROTECT, &request))
-		ret = fail_driver(errno, "%s: cannot protect page %u", plan->dev->entry.name,
-				  number);
+		ret = page_failed(plan, DEEPCOVER_IOC_PROTECT, "protect", number);
 	explicit_bzero(&request, sizeof(request));
 	return ret;
 }
@@ -166,7 +172,7 @@ static int check_secret(struct plan *plan, uint32_t slot)
 	if (errno == EKEYREJECTED)
 		return plan_refuse(plan, "the key in %s bans it",
 				   plan->manifest->secrets[slot].key.path);
-	return fail_driver(errno, "%s: cannot install the secret", plan->dev->entry.name);
+	return device_failed(plan->dev, DEEPCOVER_IOC_SET_SECRET, errno, "install the secret");
 }
 
 static int sign_certificate(struct plan *plan)

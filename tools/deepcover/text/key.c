@@ -67,16 +67,16 @@ static int finish(const struct args *args, struct deepcover_key *key)
 
 /*
  * Makes one key of the files in @paths, which ends with NULL, or else of stdin, and of
- * the options in @args. With @bare_secret, 32 bytes alone are a secret. @origins
+ * the options in @args. 32 bytes alone are a secret. @origins
  * gets the name of each clause's file. The caller frees *@key even if this fails.
  */
-int key_read_files(const struct args *args, const char *const *paths, bool bare_secret,
-		   struct deepcover_key **key, const char **origins)
+int key_read_files(const struct args *args, const char *const *paths, struct deepcover_key **key,
+		   const char **origins)
 {
 	struct deepcover_key_opts opts = {
 		.size = sizeof(opts),
 		.flags = (args->opt[OPT_DEVICE_KEY] ? DEEPCOVER_KEY_DEVICE : 0) |
-			 (bare_secret ? DEEPCOVER_KEY_BARE_SECRET : 0),
+			 DEEPCOVER_KEY_BARE_SECRET,
 		.pages = args->opt[OPT_PAGES],
 		.constant = args->opt[OPT_CONSTANT],
 	};
@@ -101,12 +101,11 @@ int key_read_files(const struct args *args, const char *const *paths, bool bare_
 }
 
 /* The same for one file */
-int key_read(const struct args *args, const char *path, bool bare_secret,
-	     struct deepcover_key **key)
+int key_read(const struct args *args, const char *path, struct deepcover_key **key)
 {
 	const char *origins[DEEPCOVER_KEY_CLAUSES_MAX], *paths[2] = { path };
 
-	return key_read_files(args, paths, bare_secret, key, origins);
+	return key_read_files(args, paths, key, origins);
 }
 
 /* X and Y of the one public key in @path */

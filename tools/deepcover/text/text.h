@@ -190,10 +190,9 @@ struct binding {
 bool binding_read(struct binding *binding, const char *dir);
 bool binding_is_bays(const struct binding *binding, const char *dir);
 int key_check_installs(const struct deepcover_key *key);
-int key_read_files(const struct args *args, const char *const *paths, bool bare_secret,
-		   struct deepcover_key **key, const char **origins);
-int key_read(const struct args *args, const char *path, bool bare_secret,
-	     struct deepcover_key **key);
+int key_read_files(const struct args *args, const char *const *paths, struct deepcover_key **key,
+		   const char **origins);
+int key_read(const struct args *args, const char *path, struct deepcover_key **key);
 int key_read_point(const char *path, uint8_t *point);
 int key_find(const char *name, struct deepcover_key **key);
 int key_find_serial(const char *name, int32_t *serial);
