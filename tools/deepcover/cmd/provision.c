@@ -267,6 +267,8 @@ static int watch_line(struct station *station)
 	if (station->units.sheet.count)
 		note("%zu of the %zu rows are left", station->ledger.left,
 		     station->units.sheet.count);
+	else if (station->units.set.count)
+		note("warning: every chip gets the same values from --set; serial numbers need --units");
 	return watch_events(station->args, WATCH_ARRIVALS, on_event, station);
 }
 

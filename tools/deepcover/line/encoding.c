@@ -48,6 +48,15 @@ size_t utf8_length(const char *text)
 	return length;
 }
 
+/* The first accent in @text that is a character of its own, as macOS may save it, or NULL */
+const char *utf8_find_accent(const char *text)
+{
+	for (const char *c = text; (c = strpbrk(c, "\xcc\xcd")); c++)
+		if ((uint8_t)*c == 0xcc || (uint8_t)c[1] < 0xb0)
+			return c;
+	return NULL;
+}
+
 /* As in 1.23457E+11, which is what a spreadsheet leaves of a long serial number */
 static bool is_rounded(const char *value)
 {
@@ -151,12 +160,12 @@ static const char *read_decimal(const char *text, uint64_t *number)
 
 static const char *encode_integer(struct output *out, const char *value)
 {
-	bool negative = *value == '-';
+	size_t minus = strncmp(value, "\xe2\x88\x92", 3) ? *value == '-' : 3;
 	const char *objection;
 	uint64_t number;
 	char *end;
 
-	value += negative || *value == '+';
+	value += minus ?: *value == '+';
 	if (strncasecmp(value, "0x", 2)) {
 		objection = read_decimal(value, &number);
 	} else {
@@ -164,7 +173,7 @@ static const char *encode_integer(struct output *out, const char *value)
 		number = strtoull(value, &end, 16);
 		objection = *end ? "is not a whole number" : errno ? out_of_range : NULL;
 	}
-	return objection ?: put_integer(out, number, negative, *out->encoding->encoder->name == 'i');
+	return objection ?: put_integer(out, number, minus, *out->encoding->encoder->name == 'i');
 }
 
 static bool date_matches(const char *value, const char *form, time_t *seconds)

@@ -136,8 +136,10 @@ static int take_header(struct reader *r)
 	if (sheet->count) {
 		for (size_t i = 0; same && i < sheet->columns; i++, cell = next_cell(cell))
 			same = cell_is(cell, sheet->names[i]);
-		return same ? 0 : fail(STATUS_USAGE,
-				       "this is a second header, and differs from the first; remove one");
+		if (same && sheet->columns > 1)
+			return 0;
+		return fail(STATUS_USAGE,
+			    "this is a second header, so the rows above it may be a title; leave only one header");
 	}
 
 	if (r->row.count > SHEET_COLUMNS_MAX)
@@ -309,8 +311,10 @@ static int check_last_row(const struct sheet *sheet)
 	for (size_t i = 0; i < ARRAY_SIZE(sums); i++)
 		remark |= cell_is(cell, sums[i]);
 	error_place(sheet->name, last->line);
-	return remark ? fail(STATUS_USAGE,
-			     "the last row looks like a total or a remark; remove it, or move it up if it is a chip's") : 0;
+	if (remark)
+		return fail(STATUS_USAGE,
+			    "the last row looks like a total or a remark; remove it, or move it up if it is a chip's");
+	return 0;
 }
 
 int sheet_parse(struct sheet *sheet, const struct dcl_input *text, const struct values *wanted)

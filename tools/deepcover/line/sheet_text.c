@@ -88,8 +88,14 @@ int sheet_decode(struct dcl_input *in)
 			invalid = c;
 		c += length ?: 1;
 	}
-	if (!invalid)
+	if (!invalid) {
+		const char *accent = utf8_find_accent(in->data);
+
+		if (accent)
+			note("%s:%zu: warning: an accent is apart from its letter, and takes other bytes than if it were typed with it",
+			     in->name, line_of(in->data, accent));
 		return 0;
+	}
 
 	error_place(in->name, line_of(in->data, invalid));
 	if (unicode)

@@ -44,6 +44,7 @@ int encoding_parse(struct encoding *encoding, const char *text);
 const char *encoding_apply(const struct encoding *encoding, const char *value,
 			   uint8_t bytes[DEEPCOVER_PAGE_SIZE], size_t *size);
 size_t utf8_length(const char *text);
+const char *utf8_find_accent(const char *text);
 
 /* template.c */
 

@@ -86,54 +86,81 @@ static struct repeats make_index(struct units *units)
 	return repeats;
 }
 
-/* The first column of the templates that tells all rows apart; else those; else all. */
+/* A heading or a footer among the rows seldom has a digit where the serial numbers have. */
+static void warn_of_odd_row(const struct sheet *sheet, size_t column)
+{
+	const char *cells[SHEET_COLUMNS_MAX];
+	size_t odd = 0, count = 0;
+
+	for (size_t row = 0; row < sheet->count; row++) {
+		sheet_cells(sheet, row, cells);
+		if (!strpbrk(cells[column], "0123456789") && !count++)
+			odd = row;
+	}
+	if (count && 2 * count < sheet->count)
+		note("%s:%u: warning: unlike most rows, this has no digit in '%s'; remove it unless it is a chip's",
+		     sheet->name, sheet->rows[odd].line, sheet->names[column]);
+}
+
+static bool names_serial(const char *name)
+{
+	return strstr(name, "serial") || !strcmp(name, "sn");
+}
+
+/* Looks for a column of the templates that tells all rows apart. */
+static bool choose_column(struct units *units, bool serial)
+{
+	const struct sheet *sheet = &units->sheet;
+
+	units->loose = true;
+	for (size_t i = 0; i < sheet->columns; i++) {
+		struct repeats repeats;
+
+		if (units->uses[i] != USE_SHOWN || names_serial(sheet->names[i]) != serial)
+			continue;
+		units->keys[i] = true;
+		repeats = make_index(units);
+		if (!repeats.count) {
+			warn_of_odd_row(sheet, i);
+			return true;
+		}
+		units->keys[i] = false;
+		if (serial || 2 * repeats.count < sheet->count)
+			note("%s:%u: warning: this row repeats the '%s' of line %u", sheet->name,
+			     repeats.second, sheet->names[i], repeats.first);
+	}
+	units->loose = false;
+	return false;
+}
+
+/* The key is a serial number; else one column of the templates; else those; else all. */
 int units_choose_key(struct units *units)
 {
 	const struct sheet *sheet = &units->sheet;
-	struct repeats repeats, doubt = {};
-	const char *doubted = NULL;
-	bool shown = false, any = false;
+	struct repeats repeats = {};
 
 	for (units->mask = 1; units->mask < 2 * sheet->count;)
 		units->mask = 2 * units->mask + 1;
 	units->index = need(calloc(units->mask + 1, sizeof(*units->index)));
+	if (choose_column(units, true) || choose_column(units, false))
+		return 0;
 
-	for (size_t i = 0; !units->loose && i < sheet->columns; i++) {
-		if (units->uses[i] != USE_SHOWN)
-			continue;
-		shown = true;
-		units->keys[i] = true;
-		units->loose = true;
-		repeats = make_index(units);
-		if (repeats.count && 2 * repeats.count <= sheet->count && !doubted) {
-			doubted = sheet->names[i];
-			doubt = repeats;
-		}
-		units->keys[i] = !repeats.count;
-		units->loose = !repeats.count;
-	}
-
-	for (int all = !shown; !units->loose && all < 2; all++) {
-		for (size_t i = 0; i < sheet->columns; i++) {
+	for (int all = 0; all < 2; all++) {
+		for (size_t i = 0; i < sheet->columns; i++)
 			units->keys[i] = units->uses[i] == USE_SHOWN ||
 					 (all && !units->uses[i] && *sheet->names[i]);
-			any |= units->keys[i];
-		}
+		if (!memchr(units->keys, true, sheet->columns))
+			continue;
 		repeats = make_index(units);
 		if (!repeats.count)
-			break;
+			return 0;
 	}
 
-	if (!units->loose && !any)
+	if (!repeats.count)
 		return fail(STATUS_USAGE,
 			    "%s has only values that are to be read-protected, and the log must not name a row by those; add a column that numbers the rows",
 			    sheet->name);
-	if (repeats.count)
-		return fail(STATUS_USAGE,
-			    "%s:%u: the log could not tell this row from that in line %u; remove one, or add a column that numbers the rows",
-			    sheet->name, repeats.second, repeats.first);
-	if (doubted)
-		note("%s:%u: warning: this row repeats the '%s' of line %u, so two chips will get it",
-		     sheet->name, doubt.second, doubted, doubt.first);
-	return 0;
+	return fail(STATUS_USAGE,
+		    "%s:%u: the log could not tell this row from that in line %u; remove one, or add a column that numbers the rows",
+		    sheet->name, repeats.second, repeats.first);
 }

@@ -60,6 +60,9 @@ void manifest_warn_of_text(struct manifest *manifest, size_t line, const char *t
 		manifest_warn(manifest, line, template ?
 			      "the template stores '$', '%%' and doubled braces as text; a field is just {name}" :
 			      "the text is stored as typed, and what looks like a variable is not replaced; use template: \"{name}\" with --set or --units");
+	if (utf8_find_accent(text))
+		manifest_warn(manifest, line,
+			      "an accent is stored apart from its letter; retype the two as one character");
 	if (has_escape(text))
 		manifest_warn(manifest, line,
 			      "the backslash is stored as typed; to store other bytes, use 'hex'");

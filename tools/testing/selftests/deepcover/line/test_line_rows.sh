@@ -41,7 +41,7 @@ a_chip_keeps_its_row() {
 	refused 3 "no row is left" provision "$NAME" "${RUN[@]}"
 	expect_output 0 writes
 
-	rows 004,4
+	printf 'gain,serial\n1,004\n' >"$TMP/u.csv"
 	NAME=${first[0]} CHIP=${first[1]} gets 001 unchanged
 	gets 004 provisioned
 }

@@ -132,10 +132,28 @@ ambiguous_files() {
 
 	template "{serial}"
 	unread "more cells" 'serial\n1;5\n'
+	unread "u.csv:3: this is a second header" 'Serial\nof lot 7\nserial\n1\n'
 	{ echo serial && seq 1000001; } >"$TMP/big.csv"
 	refused 2 "more than 1000000 rows" provision deepcover99 "$MANIFEST" --units "$TMP/big.csv"
 	manifest "type: max66242" "pages: {2: {text: a}}"
 	unread "takes nothing from" 'serial\n1\n'
+}
+
+# doubts WARNING FORMAT
+doubts() {
+	# shellcheck disable=SC2059
+	printf "$2" >"$TMP/u.csv"
+	expect_status 0 deepcover provision --watch "$MANIFEST" --units "$TMP/u.csv" --timeout 0
+	expect_in "$ERR" "$1"
+}
+
+doubtful_files() {
+	template "{lot}{serial}"
+	doubts "u.csv:3: warning: this row repeats the 'serial' of line 2" 'lot,serial\na,1\nb,1\n'
+	doubts "u.csv:2: warning: unlike most rows" 'lot,serial\n(text),(text)\na,1\nb,2\n'
+	doubts "u.csv:2: warning: an accent" 'lot,serial\no\xcc\x88,1\n'
+	expect_status 0 deepcover provision --watch "$MANIFEST" --set lot=a --set serial=1 --timeout 0
+	expect_in "$ERR" "every chip gets the same values"
 }
 
 hidden_values_stay_hidden() {
@@ -154,4 +172,5 @@ hidden_values_stay_hidden() {
 }
 
 make_examples
-run_cases formats bad_values as_spreadsheets_save_it ambiguous_files hidden_values_stay_hidden
+run_cases formats bad_values as_spreadsheets_save_it ambiguous_files doubtful_files \
+	hidden_values_stay_hidden

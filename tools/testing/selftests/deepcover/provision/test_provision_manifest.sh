@@ -116,6 +116,7 @@ surprises_warn() {
 	stores 7b417d "is not replaced" "    text: '{A}'"
 	stores 2435203925 "" "    text: \$5 9%"
 	stores 415c6e "backslash" '    text: A\n'
+	stores 6fcc88 "apart from its letter" $'    text: o\xcc\x88'
 	stores 7e "word for nothing" "    text: ~"
 	stores "$DATA" "" "    hex: [$(spread "$DATA" '0x%s, ')]"
 
