@@ -156,7 +156,7 @@ static int plan_and_run(struct station *station, struct job *job)
 	if (ret) {
 		note("%s: nothing was changed", job->entry->name);
 		if (plan->refused && station->units.dated && !station->log.regular)
-			note("if it was begun on another day, give that with --set date=YYYY-MM-DD");
+			note("if it was begun on another day, add --set date=YYYY-MM-DD");
 		return ret;
 	}
 
@@ -268,7 +268,7 @@ static int watch_line(struct station *station)
 		note("%zu of the %zu rows are left", station->ledger.left,
 		     station->units.sheet.count);
 	else if (station->units.set.count)
-		note("warning: every chip gets the same values from --set; serial numbers need --units");
+		note("warning: every chip gets the same values; serial numbers need --units");
 	return watch_events(station->args, WATCH_ARRIVALS, on_event, station);
 }
 
@@ -282,7 +282,7 @@ static int check_options(const struct args *args)
 		return fail(STATUS_USAGE, "%s goes with --watch",
 			    opt[OPT_LIMIT] ? "--limit" : "--timeout");
 	if (opt[OPT_UNITS] && opt[OPT_COMMIT] && !opt[OPT_LOG])
-		return fail(STATUS_USAGE, "--units needs --log FILE, which records who has each row");
+		return fail(STATUS_USAGE, "--units needs --log FILE to record the rows used");
 	return opt[OPT_EXEC] ? hook_check(opt[OPT_EXEC]) : 0;
 }
 

@@ -79,7 +79,7 @@ static const char *check_value(const char *value)
 			return "has a line end or another control character; remove it";
 	}
 	if (is_rounded(value))
-		return "has been rounded by a spreadsheet; format its column as text, and enter it again";
+		return "was rounded by a spreadsheet; make its column text, and enter it again";
 	if (*value == '#' && (strchr("!?#", value[length - 1]) || !strcmp(value, "#N/A")))
 		return "is a spreadsheet's error message; correct the cell";
 	return NULL;
@@ -92,7 +92,7 @@ static const char *encode_text(struct output *out, const char *value)
 	if (strstr(value, NO_BREAK_SPACE) || strstr(value, "\xe2\x80\x8b"))
 		return "has a no-break or zero-width space; retype it";
 	if (*value == '\'' && !value[1 + strspn(value + 1, DIGITS)])
-		return "starts with an apostrophe, which may only be a spreadsheet's mark for text; remove it";
+		return "starts with an apostrophe, a spreadsheet's mark for text; remove that";
 	if (length > (out->size ?: DEEPCOVER_PAGE_SIZE))
 		return too_long;
 	memcpy(out->bytes, value, length);
@@ -259,7 +259,8 @@ static bool parse_suffix(struct encoding *encoding, const char *suffix)
 	}
 	encoding->size = number / 8;
 	encoding->big_endian = !strcasecmp(order, "be");
-	return encoding->encoder->suffix == SUFFIX_BITS && number && number <= 64 && !(number % 8) &&
+	return encoding->encoder->suffix == SUFFIX_BITS && number && number <= 64 &&
+	       !(number % 8) &&
 	       (encoding->big_endian || !strcasecmp(order, "le") || (number == 8 && !*order));
 }
 

@@ -34,8 +34,8 @@ int hook_check(const char *program)
 			return 0;
 		dirs += length;
 	} while (*dirs++);
-	return fail(STATUS_USAGE, "cannot run %s; --exec takes one executable file, without arguments",
-		    program);
+	return fail(STATUS_USAGE,
+		    "cannot run %s; --exec takes one executable file, without arguments", program);
 }
 
 /* A NULL @value removes the variable. */

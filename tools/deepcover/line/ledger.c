@@ -186,7 +186,7 @@ int ledger_open(struct ledger *ledger, const struct units *units, struct log *lo
 	if (ledger->left)
 		ledger->takers = need(calloc(ledger->left, sizeof(*ledger->takers)));
 	if (ledger->takers && log->path && !log->regular)
-		return fail(STATUS_USAGE, "--units reads the log back, so %s must be a regular file",
+		return fail(STATUS_USAGE, "with --units, the log %s must be a regular file",
 			    log->path);
 	return ledger_update(ledger);
 }
@@ -201,8 +201,8 @@ static int choose(struct ledger *ledger, struct unit *unit, const char *id)
 		unit->line = ledger->takers ? holder->line : 0;
 		row = holder->row;
 	} else if (ledger->takers && !ledger->left) {
-		fail(STATUS_FAILED, "no row is left for chip %s; add rows to %s, and start again", id,
-		     ledger->units->sheet.name);
+		fail(STATUS_FAILED, "no row is left for chip %s; add rows to %s, and start again",
+		     id, ledger->units->sheet.name);
 		return LEDGER_REFUSED;
 	} else if (ledger->takers) {
 		while (ledger->takers[ledger->next])

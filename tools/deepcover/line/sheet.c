@@ -86,8 +86,9 @@ static const char *next_cell(const char *cell)
 static bool cell_is(const char *cell, const char *name)
 {
 	char folded[NAME_SIZE];
+	size_t size = strlen(cell) + 1;
 
-	return strlen(cell) < sizeof(folded) && !strcmp(name_fold(strcpy(folded, cell)), name);
+	return size <= sizeof(folded) && !strcmp(name_fold(memcpy(folded, cell, size)), name);
 }
 
 static size_t count_cells(const struct reader *r, const char *name)

@@ -20,8 +20,8 @@ int sheet_read(struct dcl_input *in, const char *path)
 	if (!stat(path, &st) && S_ISREG(st.st_mode)) {
 		if (st.st_size > SHEET_SIZE_MAX)
 			return fail(STATUS_USAGE,
-				    "%s is over %d MiB; split it into files of at most %d rows", path,
-				    SHEET_SIZE_MAX >> 20, SHEET_ROWS_MAX);
+				    "%s is over %d MiB; split it into files of at most %d rows",
+				    path, SHEET_SIZE_MAX >> 20, SHEET_ROWS_MAX);
 		max = st.st_size + INPUT_MAX;
 	}
 	return lib_status(dcl_input_from_file(in, path, max, &lib_error));
@@ -59,7 +59,7 @@ static int from_windows_1252(struct dcl_input *in, size_t first)
 		return fail(STATUS_USAGE,
 			    "this is neither UTF-8 nor Windows-1252; save the file as CSV UTF-8");
 	}
-	note("warning: this is not UTF-8, and is read as Windows-1252; unless the line has a '%.*s', save the file as CSV UTF-8",
+	note("warning: read as Windows-1252; if this line has no '%.*s', save it as CSV UTF-8",
 	     (int)utf8_length(text + first), text + first);
 	return 0;
 }
@@ -92,7 +92,7 @@ int sheet_decode(struct dcl_input *in)
 		const char *accent = utf8_find_accent(in->data);
 
 		if (accent)
-			note("%s:%zu: warning: an accent is apart from its letter, and takes other bytes than if it were typed with it",
+			note("%s:%zu: warning: an accent is apart from its letter; retype it",
 			     in->name, line_of(in->data, accent));
 		return 0;
 	}

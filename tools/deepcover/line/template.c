@@ -106,7 +106,7 @@ static int encode_field(const struct field *field, const struct values *values, 
 	}
 	value = values_get(values, field->name);
 	if (!value)
-		return fail(STATUS_USAGE, "{%s} has no value; give it with --set %s=VALUE or --units",
+		return fail(STATUS_USAGE, "{%s} has no value; give --set %s=VALUE or --units",
 			    field->name, field->name);
 	objection = encoding_apply(&field->encoding, value, bytes, size);
 	if (objection && (hidden || !*value))

@@ -113,7 +113,7 @@ static int take_setting(struct units *units, const char *setting)
 		return fail(STATUS_USAGE, "--set takes NAME=VALUE");
 	for (const char *c = setting; *c; c += utf8_length(c))
 		if (!utf8_length(c))
-			return fail(STATUS_USAGE, "--set takes UTF-8; check the terminal's encoding");
+			return fail(STATUS_USAGE, "--set takes UTF-8; check the terminal");
 
 	name = name_fold(need(strndup(setting, value - setting)));
 	if (!*name)

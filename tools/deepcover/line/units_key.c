@@ -98,7 +98,7 @@ static void warn_of_odd_row(const struct sheet *sheet, size_t column)
 			odd = row;
 	}
 	if (count && 2 * count < sheet->count)
-		note("%s:%u: warning: unlike most rows, this has no digit in '%s'; remove it unless it is a chip's",
+		note("%s:%u: warning: unlike most rows, this has no digit in '%s'; is it a chip's?",
 		     sheet->name, sheet->rows[odd].line, sheet->names[column]);
 }
 

@@ -166,7 +166,7 @@ static int parse_data(struct parser *p, const yaml_node_t *map, struct manifest_
 
 	document_at(&p->doc, map);
 	if (given > 1 || (page->content == CONTENT_DATA && !given))
-		return fail(STATUS_USAGE, "give exactly one of 'hex', 'text', 'template' and 'file'");
+		return fail(STATUS_USAGE, "give exactly one of hex, text, template and file");
 	if (hex)
 		return document_hex(&p->doc, hex, "hex", page->data + start,
 				    sizeof(page->data) - start);
@@ -186,7 +186,8 @@ static int parse_pages(struct parser *p, const yaml_node_t *map)
 
 		ret = document_number(&p->doc, key, "page", p->chip->pages - 1, &number) ?:
 		      claim(p, key, number, CONTENT_DATA) ?:
-		      document_keys(&p->doc, page, "a page", "hex, text, template, file, protect") ?:
+		      document_keys(&p->doc, page, "a page",
+				    "hex, text, template, file, protect") ?:
 		      parse_data(p, page, &p->manifest->pages[number]) ?:
 		      parse_protect(p, page, number);
 	}

@@ -57,9 +57,8 @@ void manifest_warn_of_text(struct manifest *manifest, size_t line, const char *t
 		manifest_warn(manifest, line,
 			      "a tab or another control character is stored with the text; for a backslash, use single quotes");
 	if (has_variable(text, template))
-		manifest_warn(manifest, line, template ?
-			      "the template stores '$', '%%' and doubled braces as text; a field is just {name}" :
-			      "the text is stored as typed, and what looks like a variable is not replaced; use template: \"{name}\" with --set or --units");
+		manifest_warn(manifest, line,
+			      "what looks like a variable is not replaced: its marks are stored as typed; write a plain {name} in a 'template', and give --set or --units");
 	if (utf8_find_accent(text))
 		manifest_warn(manifest, line,
 			      "an accent is stored apart from its letter; retype the two as one character");

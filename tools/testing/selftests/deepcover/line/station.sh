@@ -30,7 +30,7 @@ make_line() {
 # The station is $STATION, and its lines can be read from $RESULTS.
 start_station() {
 	: >"$TMP/err"
-	deepcover provision --watch "${LINE[@]}" --timeout 100000 >&"$RESULTS" 2>"$TMP/err" &
+	deepcover provision --watch "${LINE[@]}" --timeout 100000 1>&"$RESULTS" 2>"$TMP/err" &
 	STATION=$!
 	wait_for grep -q "waiting for chips" "$TMP/err"
 }
