@@ -132,6 +132,10 @@ static int check_state(const struct args *args, const struct deepcover_device *d
 		return fail_driver(err, "%s: cannot protect page %u", dev->entry.name,
 				   plan->request.page);
 
+	if (plan->needed && wanted == DEEPCOVER_PROT_COUNTER &&
+	    !(plan->pages[0].data[0] | plan->pages[0].data[1] | plan->pages[0].data[2]))
+		note("warning: page 4 holds 0, so the counter can never be used; write its start first");
+
 	for (uint32_t i = 0; !ret && i < plan->count; i++)
 		ret = take_contents(args, dev, plan, i);
 	if (!ret && device_is_max6624x(dev))

@@ -69,10 +69,13 @@ authority_pages_lock_together() {
 counter() {
 	add_chip ds28e39
 	refused 3 "not enabled" counter "$NAME"
+	expect_status 0 deepcover protect "$NAME" 4 counter
+	expect_in "$ERR" "warning: page 4 holds 0"
 	deepcover write "$NAME" 4 "000002${BLANK:6}"
 	refused 3 "fits the counter" protect "$NAME" 4 counter
 	deepcover write "$NAME" 4 "000001${BLANK:6:26}${DATA:32}"
 	expect_status 0 deepcover protect "$NAME" 4 counter --commit
+	expect_equal "" "$ERR"
 
 	expect_output 65536 deepcover counter "$NAME"
 	expect_output 65535 deepcover counter "$NAME" --decrement-from 65536
