@@ -126,9 +126,11 @@ static void add_protection(struct plan *plan, uint32_t number)
 
 	/* Page 6 of a DS28E39 is locked along with page 5. */
 	if (plan->manifest->type == DEEPCOVER_TYPE_DS28E39 && number >= DS28E39_AUTHORITY_PAGE) {
+		bool other_late = goal[1].content == CONTENT_CERTIFICATE;
+
 		if (number > DS28E39_AUTHORITY_PAGE)
 			return;
-		if (late != (goal[1].content == CONTENT_CERTIFICATE)) {
+		if (late != other_late) {
 			plan_warn(plan,
 				  "pages 5 and 6 lock together, so the chip is genuine before the data in page %u is locked; put the certificate in other pages",
 				  number + late);

@@ -189,10 +189,13 @@ static int prepare_credentials(struct plan *plan)
 {
 	int ret = 0;
 
-	for (const struct step *step = plan->steps; !ret && step < plan->steps + plan->count; step++)
+	for (size_t i = 0; !ret && i < plan->count; i++) {
+		const struct step *step = &plan->steps[i];
+
 		if (step->stage == STAGE_CREDENTIAL)
 			ret = step->action == ACTION_CERTIFY ? sign_certificate(plan) :
 							       check_secret(plan, step->number);
+	}
 	return ret;
 }
 

@@ -4,17 +4,16 @@
  * simulator's own state, it must then be worthless or have all its data locked,
  * and a second run must finish it. Variables:
  *
- * PULL_SAMPLES   how many bytes to try, one from each stretch of the run; 0 for all
- * PULL_SEED      which ones
- * PULL_OLD_TOOL  a release to make the first run with, which need only be finished
+ * PULL_SAMPLES    how many bytes to try, one from each stretch of the run; 0 for all
+ * PULL_SEED       which ones
+ * PULL_MANIFESTS  a directory to take TYPE.yaml from, in place of the examples
+ * PULL_OLD_TOOL   a release to make the first runs with; its chips need only be finished
  */
-#include <spawn.h>
-#include <sys/wait.h>
+#include <signal.h>
 
 #include "../lib/max66300.h"
 #include "../lib/process.h"
 
-#define STATUS_FAILED	3
 #define STATES_MAX	256
 
 /* In hex, as the simulator has it. @credential is the secrets, or the certificate. */
@@ -24,9 +23,10 @@ struct state {
 };
 
 static struct chip *chip;
-static const char *type, *directory, *secret_file;
+static const char *type, *directory, *manifest, *secret_file;
 static struct state blank, finished;
 static key_serial_t key;
+static FILE *station;
 
 static bool is(const char *name)
 {
@@ -38,24 +38,60 @@ static long variable(const char *name, long otherwise)
 	return getenv(name) ? atol(getenv(name)) : otherwise;
 }
 
-static int provision(const char *tool, bool quiet)
+static void tool(const char *arguments)
 {
-	const char *argv[] = {
-		tool, "provision", chip->name, str("%s/%s.yaml", directory, type), "--commit", NULL,
-	};
-	posix_spawn_file_actions_t files;
-	int status;
+	if (run(str("cd %s && exec deepcover %s >output 2>&1", directory, arguments))) {
+		run(str("sed 's/^/# /' %s/output", directory));
+		fail("deepcover %s failed", arguments);
+	}
+}
+
+static const char *station_says(const char *part)
+{
+	static char line[8192];
+
+	do {
+		if (!fgets(line, sizeof(line), station))
+			fail("the station ended after: %s", line);
+	} while (!strstr(line, part));
+	return line;
+}
+
+/* Starting the tool costs many times as much as a run, so one process makes all first runs. */
+static pid_t start_station(const char *program)
+{
+	int ends[2];
 	pid_t pid;
 
-	posix_spawn_file_actions_init(&files);
-	posix_spawn_file_actions_addopen(&files, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-	if (quiet)
-		posix_spawn_file_actions_adddup2(&files, STDOUT_FILENO, STDERR_FILENO);
-	EXPECT_OK(posix_spawnp(&pid, tool, &files, NULL, (char **)argv, environ));
-	posix_spawn_file_actions_destroy(&files);
-	status = reap(pid);
-	EXPECT(WIFEXITED(status));
-	return WEXITSTATUS(status);
+	EXPECT_OK(sys(pipe2(ends, O_CLOEXEC)));
+	pid = spawn();
+	if (!pid) {
+		dup2(ends[1], STDOUT_FILENO);
+		dup2(ends[1], STDERR_FILENO);
+		execlp(program, program, "provision", "--watch", manifest, "--commit", "--json",
+		       NULL);
+		fail("%s: %m", program);
+	}
+	close(ends[1]);
+	station = fdopen(ends[0], "r");
+	EXPECT(station);
+	station_says("waiting for chips");
+	return pid;
+}
+
+/* Announces the chip to the station, and returns whether it was provisioned. */
+static bool first_run(void)
+{
+	const char *record;
+
+	EXPECT_OK(attr_put(chip, "uevent", "remove"));
+	EXPECT_OK(attr_put(chip, "uevent", "add"));
+	record = station_says("\"result\":");
+	if (strstr(record, "\"result\":\"provisioned\""))
+		return true;
+	if (!strstr(record, "\"result\":\"failed\""))
+		fail("the station says: %s", record);
+	return false;
 }
 
 static struct state look(void)
@@ -143,7 +179,7 @@ static void finish(void)
 {
 	struct state now;
 
-	EXPECT_OK(provision("deepcover", false));
+	tool(str("provision %s %s --commit", chip->name, manifest));
 	now = look();
 	EXPECT(is_genuine(&now) && now.locked);
 	EXPECT_STR(finished.protection, now.protection);
@@ -154,38 +190,41 @@ static void finish(void)
 }
 
 /* Returns false if the run ended before that byte. */
-static bool pull_at(const char *tool, long byte)
+static bool pull_at(long byte)
 {
-	int status;
-	bool hit;
+	bool done, hit;
 
 	context("a pull at byte %ld", byte);
 	make_blank();
 	sim_set(chip, "fault", str("remove at=%ld", byte));
-	status = provision(tool, true);
+	done = first_run();
 	hit = sim_number(chip, "fault_hits");
 	sim_set(chip, "fault", "none");
 	sim_set(chip, "present", "1");
 
 	/* A pull at the very end may come after the last answer that counts. */
-	if (!status)
+	if (done)
 		EXPECT_STR(finished.protection, sim_get(chip, "protection"));
 	else
-		EXPECT(hit && status == STATUS_FAILED);
+		EXPECT(hit);
 	return hit;
 }
 
 static void make_keys(void)
 {
-	const char *file = secret_file ? "master.key" : "authority.pem.pub";
-
 	directory = mkdtemp(strdup("/tmp/pull-XXXXXX"));
 	EXPECT(directory);
-	EXPECT_OK(run(str("cp examples/%s.yaml %s && cd %s && { %s && deepcover key add %s %s; } >log 2>&1",
-			  type, directory, directory,
-			  secret_file ? "deepcover keygen master master.key" :
-			  "deepcover keygen authority authority.pem && deepcover keygen authority writer.pem",
-			  type, file)));
+	manifest = str("%s/%s.yaml", directory, type);
+	EXPECT_OK(run(str("cp %s/%s.yaml %s", getenv("PULL_MANIFESTS") ?: "examples", type,
+			  manifest)));
+	if (secret_file) {
+		tool("keygen master ./master.key");
+		tool(str("key add %s master.key", type));
+	} else {
+		tool("keygen authority ./authority.pem");
+		tool("keygen authority writer.pem");
+		tool(str("key add %s authority.pem.pub", type));
+	}
 	EXPECT_OK(sys(keyctl_link(KEY_SPEC_USER_KEYRING, KEY_SPEC_SESSION_KEYRING)));
 	key = sys(keyctl_search(KEY_SPEC_USER_KEYRING, "deepcover", type, 0));
 	EXPECT(key > 0);
@@ -193,26 +232,28 @@ static void make_keys(void)
 
 static void sweep(const char *its_type, struct chip *its_chip, const char *its_secret_file)
 {
-	const char *old_tool = getenv("PULL_OLD_TOOL"), *tool = old_tool ?: "deepcover";
+	const char *old_tool = getenv("PULL_OLD_TOOL");
 	long samples = variable("PULL_SAMPLES", 10), bytes, stride, pulls = 0;
 	unsigned int seed = variable("PULL_SEED", 1), count = 0, genuine = 0;
 	const char *seen[STATES_MAX];
+	pid_t pid;
 
 	type = its_type;
 	chip = its_chip;
 	secret_file = its_secret_file;
 	make_keys();
+	pid = start_station(old_tool ?: "deepcover");
 
 	blank = look();
 	sim_set(chip, "fault", "none");
-	EXPECT_OK(provision(tool, false));
+	EXPECT(first_run());
 	bytes = sim_number(chip, "wire_bytes");
 	finished = look();
 	EXPECT(finished.locked && strcmp(data_locks(&blank), data_locks(&finished)));
 	expect_verdict(true);
 
 	stride = samples && samples < bytes ? bytes / samples : 1;
-	for (long from = 0; pull_at(tool, from + rand_r(&seed) % stride); from += stride) {
+	for (long from = 0; pull_at(from + rand_r(&seed) % stride); from += stride) {
 		struct state now = look();
 		const char *text = summary(&now);
 		unsigned int i = 0;
@@ -236,6 +277,8 @@ static void sweep(const char *its_type, struct chip *its_chip, const char *its_s
 	printf("# %s: a run has %ld bytes; %ld pulls left %u distinct states, %u of them genuine\n",
 	       type, bytes, pulls, count, genuine);
 	EXPECT(count > 2 && pulls >= bytes / stride * 3 / 4);
+	EXPECT_OK(sys(kill(pid, SIGTERM)));
+	reap(pid);
 	EXPECT_OK(sys(keyctl_unlink(key, KEY_SPEC_USER_KEYRING)));
 	EXPECT_OK(run(str("rm -r %s", directory)));
 }
