@@ -242,7 +242,8 @@ const struct command cmd_key_load = {
 	.name = "key load",
 	.usage = "NAME [DEVICE]",
 	.summary = "Add a key from /etc/deepcover/keys once for each boot, as udev does",
-	.help = "With DEVICE, also bind the key to it, unless it has the key of its bay.\n",
+	.help = "With DEVICE, also bind the key to it, unless it has the key of its bay.\n"
+		"A name that has been added or removed since the boot is not loaded again.\n",
 	.min_args = 1,
 	.max_args = 2,
 	.run = run_key_load,

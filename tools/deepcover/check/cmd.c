@@ -85,7 +85,16 @@ const struct command cmd_check = {
 	.summary = "Test a new board without changing anything, and say what to mend",
 	.help = "  --key NAME  also ask for a verdict, which confirms a MAX6624x's MAC\n"
 		"Without DEVICE it tests every device and bay, and looks for chips that did not get one.\n"
-		"The output is fit for a bug report: it has IDs, but no page contents or keys.\n",
+		"The output is fit for a bug report: it has IDs, but no page contents or keys.\n"
+		"\n"
+		"It opens each device read-only and tries its commands. It finds missing\n"
+		"modules, a kernel that cannot check signatures, a 1-Wire master that cannot\n"
+		"power the chip, a silent reader, and bays that are unproved or rejected. It\n"
+		"warns of a bound key that can make chips. Any problem gives status 3. Run it\n"
+		"as root, so that it can read the kernel's log and debugfs.\n"
+		"\n"
+		"Lines that say 'confirmed' are points of assumptions.rst that the chip has\n"
+		"borne out.\n",
 	.max_args = 1,
 	.options = OPT(KEY),
 	.run = run_check,

@@ -173,7 +173,12 @@ const struct command cmd_attach = {
 	.summary = "Run a MAX66300 on a serial port, such as a USB adapter's",
 	.help = "Prints the reader's deepcoverN, and stays until a signal or a hang-up.\n"
 		"It needs CAP_SYS_ADMIN.\n"
-		"  --afe HEX  the front end's configuration word, set before the coil comes on\n",
+		"  --afe HEX  the front end's configuration word, set before the coil comes on\n"
+		"It sets the port to 38400 8N1 without flow control. A signal removes the\n"
+		"reader, switches its field off, restores the port and gives status 0. These\n"
+		"give status 3: a hang-up, five seconds without an answer, an answer from\n"
+		"something else such as a console, and a port that an unprivileged user has\n"
+		"open.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.options = OPT(AFE),

@@ -97,7 +97,13 @@ const struct command cmd_auth = {
 		"  --page N         prove this page, not the first that can be read\n"
 		"  --data HEX       prove that the page holds this, even if it is read-protected\n"
 		"  --challenge HEX  32 bytes from a remote verifier, in place of fresh ones\n"
-		"  --anonymous      the proof leaves the chip's ID out\n",
+		"  --anonymous      the proof leaves the chip's ID out\n"
+		"\n"
+		"It prints the evidence whether the chip is genuine or not, with the clause\n"
+		"that accepted the chip or the reason why none did. Without a key, given or\n"
+		"bound, the status is 3. --data needs --page, and other contents give status 1.\n"
+		"A challenge that has been used before lets a replay pass. An anonymous proof\n"
+		"covers FFh in place of each byte of the ID, but the output still has the ID.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.options = OPT(KEY) | OPT(NO_KEY) | OPT(PAGE) | OPT(DATA) | OPT(CHALLENGE) |

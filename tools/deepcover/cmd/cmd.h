@@ -10,7 +10,7 @@
  * @name: one word, or two as in "key add"
  * @usage: what follows the name
  * @summary: one line for the list of commands
- * @help: more for "--help", or NULL
+ * @help: the rest of "--help" and of the manual's entry, or NULL; see reference.awk
  * @min_args: the fewest words that it takes
  * @max_args: the most
  * @options: OPT() of each option that it takes, besides --json and --help

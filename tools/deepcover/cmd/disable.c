@@ -73,7 +73,10 @@ const struct command cmd_disable = {
 	.usage = "ID [--sequence-file FILE] [--commit]",
 	.summary = "Make a chip useless for good; a dry run without --commit",
 	.help = "  --sequence-file FILE  a factory-programmed part's release sequence, in hex\n"
-		"  --commit              really do it; needs CAP_SYS_RAWIO\n",
+		"  --commit              really do it; needs CAP_SYS_RAWIO\n"
+		"\n"
+		"The chip refuses every command afterwards. This takes only an ID, because\n"
+		"device numbers are reused. A release sequence has 8 bytes.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.options = OPT(SEQUENCE_FILE) | OPT(COMMIT),

@@ -34,6 +34,9 @@ const struct command cmd_dump = {
 	.name = "dump",
 	.usage = "DEVICE",
 	.summary = "Show each page's protection, bytes and text, without proof",
+	.help = "A read-protected page is marked and passed over. If only half of a MAX66300's\n"
+		"page is read-protected, the other half is shown. In the text, a byte that is\n"
+		"not printable ASCII is a dot.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.run_device = run_dump,

@@ -87,6 +87,9 @@ const struct command cmd_info = {
 	.name = "info",
 	.usage = "DEVICE",
 	.summary = "Show what a device is, and what it can do",
+	.help = "It shows the chip's identity, memory size, features and public key; its bound\n"
+		"key and what that stands for; and whether it is sealed. It warns if the key's\n"
+		"name now belongs to another key.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.run_device = run_info,

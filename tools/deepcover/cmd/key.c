@@ -255,7 +255,16 @@ const struct command cmd_key_add = {
 		"DER, X.509, PKCS#7, SSH, JWK, hex or base64), which become authorities:\n"
 		"  --pages R,S     the pages that hold a chip's certificate (default 0,1)\n"
 		"  --constant HEX  the 16 bytes that the certificates cover (default zeros)\n"
-		"  --device-key    each is one chip's own key: trust that chip alone\n",
+		"  --device-key    each is one chip's own key: trust that chip alone\n"
+		"\n"
+		"key-files.rst has the forms of the files, and keys.rst explains the clauses.\n"
+		"Every key in a file is trusted, and a private key is refused. --use can narrow\n"
+		"a file's use=, but not widen it.\n"
+		"\n"
+		"The key goes in the keyring @u, where any session of yours finds it, until the\n"
+		"next boot. Adding a name again also changes the key for the devices and bays\n"
+		"that have it. Once root has added a name, udev does not load that name's file\n"
+		"in /etc/deepcover/keys until the next boot.\n",
 	.min_args = 1,
 	.max_args = INT_MAX,
 	.options = OPT(PAGES) | OPT(CONSTANT) | OPT(DEVICE_KEY) | OPT(BAN) | OPT(USE) | OPT(USES),
@@ -266,6 +275,8 @@ const struct command cmd_key_list = {
 	.name = "key list",
 	.usage = "",
 	.summary = "List your keys, with their state, use, bans and clauses",
+	.help = "A key is 'unlinked' if its name no longer finds it, but a device or bay still\n"
+		"goes by it.\n",
 	.run = run_list,
 };
 
@@ -273,6 +284,7 @@ const struct command cmd_key_show = {
 	.name = "key show",
 	.usage = "NAME",
 	.summary = "Show what a key trusts and where it is bound, but no secret",
+	.help = "A public key appears as the SHA-256 of its DER form.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.run = run_show,
@@ -282,7 +294,9 @@ const struct command cmd_key_remove = {
 	.name = "key remove",
 	.usage = "NAME",
 	.summary = "Revoke a key, at once and wherever it is bound",
-	.help = "A sealed bay that has the key then trusts no chip until the next boot.\n",
+	.help = "A sealed bay that has the key then trusts no chip until the next boot.\n"
+		"This takes each of your keys of that name. udev does not load the key's file\n"
+		"again until the next boot.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.run = run_remove,

@@ -31,5 +31,6 @@ const struct command cmd_list = {
 	.name = "list",
 	.usage = "",
 	.summary = "List the devices, with type and ID",
+	.help = "It needs no access to the nodes.\n",
 	.run = run_list,
 };

@@ -210,7 +210,12 @@ const struct command cmd_monitor = {
 		"  --limit N          stop after N lines\n"
 		"  --timeout SECONDS  stop after this long\n"
 		"A genuine chip is challenged again every 10 s, and any chip when its bay changes.\n"
-		"A verdict that differs gets a line. The exit status is no verdict.\n",
+		"The exit status is no verdict.\n"
+		"With a key, given or bound, a chip's line ends in 'genuine', 'NOT genuine',\n"
+		"'not for this key', or 'no verdict' if it could not be asked. A chip that is\n"
+		"seated again in a bay gets the line 'reseated', and a new verdict the line\n"
+		"'changed'. Outside a bay, tags come and go only when their reader scans, so\n"
+		"set its poll_interval_ms.\n",
 	.options = OPT(KEY) | OPT(LIMIT) | OPT(TIMEOUT),
 	.run = run_monitor,
 };

@@ -221,7 +221,12 @@ const struct command cmd_protect = {
 		"  5 and 6  write, which locks both; --expect takes both, page 5 first\n"
 		"A MAX66240 or MAX66242 takes any mix of read, write, eprom and auth, in any\n"
 		"number of steps, until a page has both read and write.\n"
-		"A MAX66300 takes read and write, or read_low, read_high, write_low, write_high.\n",
+		"A MAX66300 takes read and write, or read_low, read_high, write_low, write_high.\n"
+		"\n"
+		"A page that has the protection already is left alone, with status 0. The tool\n"
+		"shows the contents that it locks. In a script, give --expect: other contents\n"
+		"then give status 3 and no lock. A read-protected page needs --expect, which a\n"
+		"MAX6624x checks by the key, and a MAX66300 only with --commit.\n",
 	.min_args = 3,
 	.max_args = INT_MAX,
 	.options = OPT(EXPECT) | OPT(KEY) | OPT(COMMIT),

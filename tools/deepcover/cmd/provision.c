@@ -332,7 +332,7 @@ const struct command cmd_provision = {
 		"  certificate: {authority: authority.pem, protect: [write]}\n"
 		"  pages:\n"
 		"    2: {template: \"ACME probe {serial}\", protect: [write]}\n"
-		"The manual's page on provisioning has the other keys. A row goes to one chip\n"
+		"provisioning.rst in the manual has the other keys. A row goes to one chip\n"
 		"only, and stations that share a CSV file must share its log.\n"
 		"PROGRAM gets DEEPCOVER_RESULT, DEEPCOVER_ID, DEEPCOVER_DEVICE, DEEPCOVER_ERROR,\n"
 		"DEEPCOVER_ROW, and DEEPCOVER_VALUE_NAME for each value, in its environment.\n"

@@ -50,7 +50,8 @@ const struct command cmd_random = {
 	.usage = "DEVICE [BYTES] [--test]",
 	.summary = "Print bytes from the chip's random number generator in hex",
 	.help = "  BYTES   1 to 65536; the default is 32\n"
-		"  --test  run the chip's entropy test first, and print nothing if it fails\n",
+		"  --test  run the chip's entropy test first, and print nothing if it fails\n"
+		"A failed test gives status 3.\n",
 	.min_args = 1,
 	.max_args = 2,
 	.options = OPT(TEST),

@@ -209,7 +209,13 @@ const struct command cmd_secret = {
 		"  --compute   the chip derives it. A MAX6624x takes a 'master' key with the\n"
 		"              port's derivation, whose page holds its binding. A MAX66300 takes\n"
 		"              a 'reader' key for the slot, and rolls the slot on each time\n"
-		"  --commit    really do it\n",
+		"  --commit    really do it\n"
+		"\n"
+		"With only DEVICE and perhaps --slot, it shows whether each secret is locked.\n"
+		"The key that the tool makes of FILE ends with the command. The dry run finds a\n"
+		"MAX6624x that has the secret already, or another one locked. What a reader's\n"
+		"slot holds, and whether the key suits --compute, show only with --commit.\n"
+		"SET_SECRET in ioctl.rst has the rules.\n",
 	.min_args = 1,
 	.max_args = 2,
 	.options = OPT(KEY) | OPT(SLOT) | OPT(LOCK) | OPT(COMPUTE) | OPT(COMMIT),

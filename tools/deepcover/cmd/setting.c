@@ -225,7 +225,8 @@ const struct command cmd_setting = {
 		"  afi, dsfid                         a byte in hex\n"
 		"  afe                                4 bytes in hex\n"
 		"  poll_interval_ms                   0 for no polling\n"
-		"  --lock    set afi or dsfid and lock it for good; a dry run without --commit\n",
+		"  --lock    set afi or dsfid and lock it for good; a dry run without --commit\n"
+		"The names and values are those of the device's files in sysfs.\n",
 	.min_args = 1,
 	.max_args = 3,
 	.options = OPT(LOCK) | OPT(COMMIT),

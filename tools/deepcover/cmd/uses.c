@@ -34,8 +34,9 @@ const struct command cmd_uses = {
 	.summary = "Print the uses that a chip proves it has left, or spend one",
 	.help = "  --key NAME      judge by this key, in place of the bound one\n"
 		"  --spend-from N  spend one if the chip proves N, and then one less;\n"
-		"                  a repeat costs nothing, and gives status 3\n"
-		"A manifest's 'counter' sets the count up. A MAX6624x's key needs --uses PAGE.\n",
+		"                  any other count costs nothing, and gives status 3\n"
+		"A manifest's 'counter' sets the count up. A MAX6624x's key needs --uses PAGE.\n"
+		"See howto/uses.rst.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.options = OPT(KEY) | OPT(SPEND_FROM),

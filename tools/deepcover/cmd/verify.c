@@ -101,7 +101,15 @@ const struct command cmd_verify = {
 		"  --ban FILE, --constant HEX, --device-key  as for 'key add'\n"
 		"  --page N         the evidence must prove this page\n"
 		"  --data HEX       with --page: and these contents\n"
-		"It prints the ID, page and data that were proved.\n",
+		"It prints the ID, page and data that were proved.\n"
+		"Use those, and not the evidence, whose own 'authentic' is ignored. The board\n"
+		"chooses the page unless you give --page. Anonymous evidence proves the ID only\n"
+		"through a certificate, or a secret that is derived from the ID; otherwise no\n"
+		"ID is printed, and a key that has bans gives status 3.\n"
+		"\n"
+		"A 'reader' clause is of no use here, nor one whose secret is in another key.\n"
+		"Another challenge, page or data gives status 1, like a wrong response or\n"
+		"certificate. Malformed evidence, or a key for another kind of chip, gives 2.\n",
 	.min_args = 1,
 	.max_args = 1,
 	.options = OPT(CHALLENGE) | OPT(KEY_FILE) | OPT(CONSTANT) | OPT(DEVICE_KEY) | OPT(PAGE) |

@@ -86,7 +86,12 @@ const struct command cmd_write = {
 		"                   the private key whose public half is in pages 5 and 6\n"
 		"  --certificate FILE  from 'key certify': the signer is not that authority,\n"
 		"                   but a write key that it has certified\n"
-		"  --passphrase-file FILE  the signer's passphrase or PIN, in place of a prompt\n",
+		"  --passphrase-file FILE  the signer's passphrase or PIN, in place of a prompt\n"
+		"\n"
+		"If the driver cannot confirm the write, the tool says so on standard error and\n"
+		"the status is 0. A failure says how many bytes are known to be written. With\n"
+		"--signer, a read-protected page needs --expect, and the kernel must be able to\n"
+		"check signatures.\n",
 	.min_args = 2,
 	.max_args = 3,
 	.options = OPT(EXPECT) | OPT(KEY) | OPT(HALF) | OPT(SIGNER) | OPT(PASSPHRASE_FILE) |
