@@ -58,8 +58,12 @@ install: $(O)/deepcover
 	install -D -m 644 -t $(DESTDIR)$(datadir)/doc/deepcover/examples/systemd \
 		../../examples/systemd/*
 
+# The man page and the manual's page come from --help, so this needs a tool that runs here.
+reference: $(O)/deepcover
+	./make-reference $(abspath $<) deepcover.1 ../../Documentation/deepcover/tool.rst
+
 clean:
 	rm -f $(O)/deepcover $(objects)
 	+@$(make_library) clean
 
-.PHONY: all prepare install clean FORCE
+.PHONY: all prepare install reference clean FORCE

@@ -1,18 +1,24 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# The man page and completion match the tool.
-# shellcheck disable=SC2317 source=tools/testing/selftests/deepcover/lib/provision.sh
-. "${BASH_SOURCE[0]%/*}/../lib/provision.sh"
+# The man page, the tool's page and the completion match the tool.
+# shellcheck disable=SC2317 source=tools/testing/selftests/deepcover/lib/tool.sh
+. "${BASH_SOURCE[0]%/*}/../lib/tool.sh"
 
-man_page_has_every_command_and_option() {
-	local page command option count=0
+the_pages_are_fresh() {
+	local advice="is stale: run 'make -C tools/deepcover reference'" page
 
-	page=$(sed 's/\\-/-/g; s/\\f[BIR]/ /g; s/^\.BI\? / /' tools/deepcover/deepcover.1)
-	while read -r command; do
-		[[ $page =~ $'.TP\n '${command}[[:space:]] ]] || fail "no entry for '$command'"
-		count=$((count + 1))
-	done < <(deepcover --help | sed -nE 's/^  ([a-z]+( [a-z]+)?) +[A-Z].*/\1/p')
-	((count >= 24))
+	tools/deepcover/make-reference deepcover "$TMP/deepcover.1" "$TMP/tool.rst"
+	for page in tools/deepcover/deepcover.1 Documentation/deepcover/tool.rst; do
+		diff "$page" "$TMP/${page##*/}" || fail "$page $advice"
+	done
+}
+
+every_command_and_option_is_described() {
+	local page option
+
+	page=$(<Documentation/deepcover/tool.rst)
+	expect_equal "$(grep -cP '^\t&cmd_' tools/deepcover/main.c)" \
+		"$(grep -c '^\.SS' tools/deepcover/deepcover.1)"
 	while read -r option; do
 		[[ $page =~ ${option}[^a-z-] ]] || fail "no word of $option"
 	done < <(grep -oP '= \{ "\K--[a-z-]+' tools/deepcover/main.c)
@@ -56,4 +62,4 @@ completion() {
 	done < <(grep -oP '"\K--[a-z-]+(?=", false)' tools/deepcover/main.c)
 }
 
-run_cases man_page_has_every_command_and_option completion
+run_cases the_pages_are_fresh every_command_and_option_is_described completion
