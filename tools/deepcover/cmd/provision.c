@@ -169,7 +169,7 @@ static int plan_and_run(struct station *station, struct job *job)
 
 	job->started = true;
 	ret = plan_run(plan);
-	if (ret)
+	if (ret && !plan->refused)
 		note("%s is not finished; provision it again to resume", job->entry->name);
 	return ret;
 }
