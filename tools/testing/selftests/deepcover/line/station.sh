@@ -4,8 +4,8 @@
 
 # shellcheck source=tools/testing/selftests/deepcover/lib/tool.sh
 . "${BASH_SOURCE[0]%/*}/../lib/tool.sh"
-# shellcheck source=tools/testing/selftests/deepcover/lib/hsm.sh
-. "${BASH_SOURCE[0]%/*}/../lib/hsm.sh"
+# shellcheck source=tools/testing/selftests/deepcover/provision/hsm.sh
+. "${BASH_SOURCE[0]%/*}/../provision/hsm.sh"
 
 # make_line ROWS: the example's manifest, and a file as a spreadsheet in Germany saves it.
 make_line() {

@@ -3,8 +3,8 @@
 # Making keys, opening private keys, and writes that they sign.
 # shellcheck disable=SC2317 source=tools/testing/selftests/deepcover/lib/provision.sh
 . "${BASH_SOURCE[0]%/*}/../lib/provision.sh"
-# shellcheck source=tools/testing/selftests/deepcover/lib/hsm.sh
-. "${BASH_SOURCE[0]%/*}/../lib/hsm.sh"
+# shellcheck source=tools/testing/selftests/deepcover/provision/hsm.sh
+. "${BASH_SOURCE[0]%/*}/../provision/hsm.sh"
 
 keys_are_private_and_never_replaced() {
 	local first

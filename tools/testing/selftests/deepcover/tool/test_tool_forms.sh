@@ -3,8 +3,8 @@
 # The tool: keys and names as other tools print them, and advice that fits the chip.
 # shellcheck disable=SC2119,SC2317 source=tools/testing/selftests/deepcover/lib/provision.sh
 . "${BASH_SOURCE[0]%/*}/../lib/provision.sh"
-# shellcheck source=tools/testing/selftests/deepcover/lib/key_forms.sh
-. "${BASH_SOURCE[0]%/*}/../lib/key_forms.sh"
+# shellcheck source=tools/testing/selftests/deepcover/tool/key_forms.sh
+. "${BASH_SOURCE[0]%/*}/../tool/key_forms.sh"
 
 # judges FILE...: each, as a key of its own, finds the chip genuine.
 judges() {
