@@ -10,7 +10,6 @@
 #include "../compat.h"
 #include "core.h"
 
-#define CREATE_TRACE_POINTS
 #include <trace/events/deepcover.h>
 
 #define DEEPCOVER_PROT_ALL	(2 * DEEPCOVER_PROT_WRITE_HIGH - 1)
@@ -533,15 +532,3 @@ int deepcover_write(struct deepcover_device *dcdev, unsigned int offset, u8 *buf
 				       offset);
 	return ret;
 }
-
-/**
- * deepcover_trace_command() - trace one attempt at a command on the bus
- * @chip: the chip, which need not be registered
- * @command: the command's code
- * @result: 0 or a negative error
- */
-void deepcover_trace_command(const struct deepcover_chip *chip, u8 command, int result)
-{
-	trace_deepcover_command(chip->info.id, command, result);
-}
-EXPORT_SYMBOL_GPL(deepcover_trace_command);

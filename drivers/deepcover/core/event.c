@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* News of chips and keys, for those who remember a verdict */
+/* News of chips and keys: for those who remember a verdict, and for the tracer */
 
 #include <linux/export.h>
 
 #include "core.h"
+
+#define CREATE_TRACE_POINTS
+#include <trace/events/deepcover.h>
 
 ATOMIC_NOTIFIER_HEAD(deepcover_events);
 
@@ -37,3 +40,15 @@ void deepcover_chip_restarted(struct deepcover_chip *chip)
 		deepcover_tell(DEEPCOVER_EVENT_BREAK, chip->dcdev);
 }
 EXPORT_SYMBOL_GPL(deepcover_chip_restarted);
+
+/**
+ * deepcover_trace_command() - trace one attempt at a command on the bus
+ * @chip: the chip, which need not be registered
+ * @command: the command's code
+ * @result: 0 or a negative error
+ */
+void deepcover_trace_command(const struct deepcover_chip *chip, u8 command, int result)
+{
+	trace_deepcover_command(chip->info.id, command, result);
+}
+EXPORT_SYMBOL_GPL(deepcover_trace_command);

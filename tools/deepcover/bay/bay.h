@@ -21,10 +21,10 @@ int bay_file_read(struct bay_file *file, const char *path);
 
 /* cmd.c */
 json_object *bay_json(const struct deepcover_bay_status *status);
-void bay_load_module(void);
 
 /* boot.c */
 void boot_lock(void);
+void bay_load_module(void);
 
 extern const struct command cmd_bay_add, cmd_bay_key, cmd_bay_list, cmd_bay_load, cmd_bay_remove;
 extern const struct command cmd_bay_seal, cmd_bay_wait, cmd_bay_watch, cmd_key_load;

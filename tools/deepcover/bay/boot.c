@@ -248,3 +248,12 @@ const struct command cmd_key_load = {
 	.max_args = 2,
 	.run = run_key_load,
 };
+
+/* An empty bay has no chip whose arrival would do it. If this fails, the next step says so. */
+void bay_load_module(void)
+{
+	static char *const programs[] = { "/sbin/modprobe", "modprobe" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(programs) && access(BAY_DRIVER_DIR, F_OK); i++)
+		run_program((char *[]){ programs[i], "-q", "deepcover", NULL });
+}

@@ -68,15 +68,6 @@ static int print_bay(const struct args *args, const struct deepcover_bay *bay)
 	return ret;
 }
 
-/* An empty bay has no chip whose arrival would do it. If this fails, the next step says so. */
-void bay_load_module(void)
-{
-	static char *const programs[] = { "/sbin/modprobe", "modprobe" };
-
-	for (size_t i = 0; i < ARRAY_SIZE(programs) && access(BAY_DRIVER_DIR, F_OK); i++)
-		run_program((char *[]){ programs[i], "-q", "deepcover", NULL });
-}
-
 static int run_add(const struct args *args)
 {
 	struct deepcover_bay_opts opts = { .size = sizeof(opts), .key = args->opt[OPT_KEY] };

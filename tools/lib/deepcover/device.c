@@ -240,3 +240,36 @@ int deepcover_get_protection(const struct deepcover_device *dev, uint32_t page,
 	*protection = state.protection;
 	return 0;
 }
+
+static int check_unchanged(const struct deepcover_bay *bay,
+			   const struct deepcover_bay_status *status, struct deepcover_error *err)
+{
+	struct deepcover_bay_status now;
+	int ret = dcl_bay_read(bay, &now, err);
+
+	if (!ret && (now.insertions != status->insertions || strcmp(now.id, status->id)))
+		return dcl_fail(err, ENODEV, "bay %s: that chip has left", bay->name);
+	return ret;
+}
+
+int deepcover_bay_open_chip(struct deepcover_device **dev, const struct deepcover_bay *bay,
+			    const struct deepcover_bay_status *status, uint32_t flags,
+			    struct deepcover_error *err)
+{
+	struct deepcover_entry entry;
+	int ret;
+
+	*dev = NULL;
+	ret = dcl_find_in_bay(bay, &entry, err) ?: deepcover_open_entry(dev, &entry, flags, err);
+	if (ret || !status)
+		return ret;
+
+	if (strcmp(status->name, bay->name) || strcmp(status->id, entry.id))
+		ret = dcl_fail(err, ENODEV, "bay %s holds another chip now", bay->name);
+	ret = ret ?: check_unchanged(bay, status, err);
+	if (ret) {
+		deepcover_close(*dev);
+		*dev = NULL;
+	}
+	return ret;
+}

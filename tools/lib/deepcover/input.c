@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "internal.h"
@@ -377,4 +378,12 @@ bool dcl_is_numbered(const char *name, const char *prefix)
 
 	return !strncmp(name, prefix, strlen(prefix)) && *number &&
 	       !number[strspn(number, "0123456789")];
+}
+
+int64_t dcl_now_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
 }

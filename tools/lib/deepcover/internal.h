@@ -98,6 +98,7 @@ int dcl_copy_attribute(const char *dir, const char *name, char *value, size_t si
 int dcl_write_attribute(const char *dir, const char *name, const char *value);
 void dcl_get_variable(const char *uevent, size_t size, const char *name, char *value, size_t room);
 bool dcl_is_numbered(const char *name, const char *prefix);
+int64_t dcl_now_ms(void);
 
 /* ecdsa.c. A check gives -EKEYREJECTED, and leaves @err alone, for a wrong signature. */
 
@@ -444,10 +445,6 @@ int dcl_proof_request(struct deepcover_auth *auth, int page, size_t page_size,
 		      const struct deepcover_proof_opts *opts, struct deepcover_error *err);
 struct deepcover_proof *dcl_proof_new(const struct deepcover_auth *auth, size_t proved_size,
 				      bool proves_id);
-
-/* watch.c */
-
-int64_t dcl_now_ms(void);
 
 /* verify.c */
 

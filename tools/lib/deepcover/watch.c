@@ -9,7 +9,6 @@
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "internal.h"
@@ -389,14 +388,6 @@ static int take_event(struct deepcover_watch *watch, struct deepcover_event **ev
 	pthread_mutex_unlock(&watch->lock);
 	pthread_setcancelstate(cancel, NULL);
 	return ret;
-}
-
-int64_t dcl_now_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
 }
 
 int deepcover_watch_next(struct deepcover_watch *watch, int timeout_ms,
