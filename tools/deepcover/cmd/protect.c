@@ -134,7 +134,7 @@ static int check_state(const struct args *args, const struct deepcover_device *d
 
 	if (plan->needed && wanted == DEEPCOVER_PROT_COUNTER &&
 	    !(plan->pages[0].data[0] | plan->pages[0].data[1] | plan->pages[0].data[2]))
-		note("warning: page 4 holds 0, so the counter can never be used; write its start first");
+		note("warning: page 4 holds 0, so the counter is empty; write its start first");
 
 	for (uint32_t i = 0; !ret && i < plan->count; i++)
 		ret = take_contents(args, dev, plan, i);

@@ -119,7 +119,7 @@ static const struct {
 	  "the page is read-protected; 'deepcover auth --page N --data HEX' can check what it holds"
 	},
 	{ EACCES, ANY_TYPE, CALL(WRITE),
-	  "the page is read-protected; write all of it, and name what it holds with 'write --expect HEX'" },
+	  "the page is read-protected; write all of it, and give its bytes with 'write --expect'" },
 	{ EACCES, ANY_TYPE, CALL(AUTH),
 	  "the page is read-protected; say what it holds with --page N --data HEX" },
 	{ ERANGE, ANY_TYPE, CALL(AUTH), "the page is out of range: the chip cannot prove it" },
