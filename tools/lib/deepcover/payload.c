@@ -431,7 +431,8 @@ int dcl_payload_parse(struct deepcover_key *key, char *text, bool bare_secret,
 	int ret;
 
 	if (!text[strspn(text, BLANKS)])
-		return bare_secret ? add_bare_secret(key, text, err) : refuse_input("empty", err);
+		return bare_secret ? dcl_refuse(err, "it is empty; a secret must be 32 bytes") :
+				     refuse_input("empty", err);
 	ret = take_whole_words(key, text, err);
 	part = text + strspn(text, BLANKS);
 	if (ret || !*part)
