@@ -24,7 +24,7 @@ static const char *key_name;
 static long challenges;
 /* When the last event was, when there last were grounds for "genuine", and whether it shows */
 static double last_event, last_grounds = -1e9;
-static bool shown, reseated;
+static bool shown, reseated, slow_master;
 static int left_last = NO_CHIP;
 static unsigned int appearances, settlings;
 static char history[160];
@@ -39,8 +39,8 @@ static double deadline(void)
 {
 	double after_run = last_grounds + AFTER_RUN_MS, after_event = last_event + AFTER_EVENT_MS;
 
-	/* A chip that has bounced has the longer time to answer in. */
-	return reseated || after_run < after_event ? after_run : after_event;
+	/* A chip that has bounced has the longer time, and so has one that takes longer to ask. */
+	return reseated || slow_master || after_run < after_event ? after_run : after_event;
 }
 
 /* Returns whether "genuine" is living on borrowed time. */
@@ -198,6 +198,7 @@ static void random_events(struct bay *prepared, const char *board)
 	if (!in_uml())
 		skip("the bounds need virtual time");
 	bay = prepared;
+	slow_master = bay->bus == BAY_w1 && strcmp(sim_get(bay->chip, "master"), "plain");
 	chips[FIRST] = bay->chip;
 	chips[SECOND] = cartridge_new(bay, CARTRIDGE_GENUINE, "");
 	chips[CLONE] = cartridge_new(bay, CARTRIDGE_CLONE, "");
