@@ -130,6 +130,8 @@ static int max66242_check_identity(struct max66242 *port)
 		return ret;
 
 	if (memcmp(identity.id, info->id, sizeof(info->id))) {
+		/* The other chip may have been given our mark. */
+		port->mx.part->marked_by = 0;
 		if (port->swap)
 			queue_delayed_work(system_freezable_wq, port->swap, 0);
 		return -ESTALE;
