@@ -247,7 +247,6 @@ static int iso15693_scan_field(struct iso15693_reader *reader, struct deepcover_
 	bool poll = how.flags & DEEPCOVER_SCAN_POLL;
 	unsigned int limit = asked && !poll ? ISO15693_TAGS_MAX : ISO15693_STRAYS_POLLED;
 	struct iso15693_field *field = &reader->field;
-	unsigned int count = field->count;
 	struct iso15693_tag *tag;
 	int attempt, ret;
 
@@ -255,11 +254,9 @@ static int iso15693_scan_field(struct iso15693_reader *reader, struct deepcover_
 		tag->seen = false;
 
 	/* A bay asks first, or a copy that came in after the inventory would pass for its tag. */
-	if (poll) {
-		ret = iso15693_drop_absent(reader);
-		if (ret || field->count < count)
-			return ret;
-	}
+	ret = poll ? iso15693_drop_absent(reader) : 0;
+	if (ret)
+		return ret;
 
 	for (attempt = 0; attempt < ISO15693_ATTEMPTS; attempt++) {
 		if (!field->count)
