@@ -5,7 +5,7 @@
  */
 #include "../lib/bay.h"
 
-/* "genuine" may outlast the last event by the first, and a run of events by the second. */
+/* "genuine" may outlast one pull or swap by the first, and a run of events by the second. */
 #define AFTER_EVENT_MS	500
 #define AFTER_RUN_MS	850
 /* An answer may be on its way to the verdict while its chip leaves. */
@@ -24,7 +24,7 @@ static const char *key_name;
 static long challenges;
 /* When the last event was, when there last were grounds for "genuine", and whether it shows */
 static double last_event, last_grounds = -1e9;
-static bool shown, reseated, slow_master;
+static bool shown, in_run, slow_master;
 static int left_last = NO_CHIP;
 static unsigned int appearances, settlings;
 static char history[160];
@@ -39,8 +39,8 @@ static double deadline(void)
 {
 	double after_run = last_grounds + AFTER_RUN_MS, after_event = last_event + AFTER_EVENT_MS;
 
-	/* A chip that has bounced has the longer time, and so has one that takes longer to ask. */
-	return reseated || slow_master || after_run < after_event ? after_run : after_event;
+	/* A slow master needs the longer time to ask a copy. */
+	return in_run || slow_master || after_run < after_event ? after_run : after_event;
 }
 
 /* Returns whether "genuine" is living on borrowed time. */
@@ -79,6 +79,10 @@ static void note(const char *what, int number)
 	context("step %u, after ...%s", ++count, history);
 	free(line);
 	judge();
+
+	/* The plug of a swap belongs to its pull. */
+	if (now_ms() - last_event > 1)
+		in_run = now_ms() - last_event < AFTER_RUN_MS;
 	last_event = now_ms();
 }
 
@@ -87,20 +91,18 @@ static void take_out(void)
 	if (seated == NO_CHIP)
 		return;
 	note("pull", seated);
-	if (has_grounds())
-		left_last = seated;
+	left_last = seated;
 	pull(chips[seated]);
 	seated = NO_CHIP;
-	reseated = false;
 }
 
 static void put_in(int chip)
 {
 	note("plug", chip);
+	in_run |= chip == left_last;
 	challenges = sim_number(chips[chip], "challenges");
 	plug(chips[chip]);
 	seated = chip;
-	reseated = chip == left_last;
 }
 
 static void expire_key(void)
