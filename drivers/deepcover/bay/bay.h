@@ -165,6 +165,7 @@ int deepcover_bay_add_uevent_vars(struct deepcover_bay *bay, struct kobj_uevent_
 /* device.c */
 struct deepcover_bay *deepcover_bay_alloc(const char *name, const struct deepcover_place *place,
 					  struct device *parent);
+void deepcover_bay_put(void *bay);
 int deepcover_bay_add(struct deepcover_bay *bay);
 void deepcover_bay_remove(struct deepcover_bay *bay);
 int deepcover_bay_remove_named(const char *name);

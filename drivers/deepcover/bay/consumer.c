@@ -6,11 +6,6 @@
 
 #include "bay.h"
 
-static void deepcover_bay_put(void *bay)
-{
-	put_device(&((struct deepcover_bay *)bay)->dev);
-}
-
 /**
  * devm_deepcover_bay_get() - get the bay that a device's firmware node names
  * @dev: the consumer, which is being probed

@@ -91,6 +91,12 @@ struct deepcover_bay *deepcover_bay_alloc(const char *name, const struct deepcov
 	return bay;
 }
 
+/* For devm_add_action_or_reset() */
+void deepcover_bay_put(void *bay)
+{
+	put_device(&((struct deepcover_bay *)bay)->dev);
+}
+
 static void deepcover_bay_start(struct deepcover_bay *bay)
 {
 	spin_lock(&deepcover_bays_lock);

@@ -157,11 +157,6 @@ static int deepcover_bay_get_supply(struct device *dev, struct deepcover_bay *ba
 	return 0;
 }
 
-static void deepcover_bay_put_action(void *bay)
-{
-	put_device(&((struct deepcover_bay *)bay)->dev);
-}
-
 static void deepcover_bay_remove_action(void *bay)
 {
 	deepcover_bay_remove(bay);
@@ -187,7 +182,7 @@ static int deepcover_bay_probe(struct platform_device *pdev)
 		return dev_err_probe(dev, PTR_ERR(bay),
 				     "a label has up to 31 letters, digits and any of _.-\n");
 
-	ret = devm_add_action_or_reset(dev, deepcover_bay_put_action, bay) ?:
+	ret = devm_add_action_or_reset(dev, deepcover_bay_put, bay) ?:
 	      deepcover_bay_read_trust(bay) ?: deepcover_bay_get_supply(dev, bay) ?:
 	      deepcover_bay_get_detect(dev, bay);
 	if (ret)
