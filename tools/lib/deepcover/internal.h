@@ -203,6 +203,7 @@ int dcl_payload_add_secret(struct deepcover_key *key, const uint8_t *secret,
 			   struct deepcover_error *err);
 int dcl_payload_parse(struct deepcover_key *key, char *text, bool bare_secret,
 		      struct deepcover_error *err);
+bool dcl_payload_is_rule(const char *word);
 char *dcl_payload_find(char *text);
 int dcl_payload_check_whole(const struct deepcover_key *key, struct deepcover_error *err);
 char *dcl_payload_format(const struct deepcover_key *key);

@@ -28,12 +28,8 @@ static char *skip_comments(char *text)
 /* The first line that starts with a word about the whole key, or else the end of @text */
 char *dcl_keytext_rules(char *text)
 {
-	while (*(text += strspn(text, BLANKS))) {
-		if (!strncasecmp(text, "use=", 4) || !strncasecmp(text, "uses=", 5) ||
-		    (!strncasecmp(text, "ban", 3) && strchr(BLANKS, text[3])))
-			break;
+	while (*(text += strspn(text, BLANKS)) && !dcl_payload_is_rule(text))
 		text = strchrnul(text, '\n');
-	}
 	return text;
 }
 

@@ -353,13 +353,19 @@ static bool is_ban(const char *word)
 	return !strncasecmp(word, "ban", 3) && strchr(BLANKS, word[3]);
 }
 
+/* Whether @word is about the whole key */
+bool dcl_payload_is_rule(const char *word)
+{
+	return !strncasecmp(word, "use=", 4) || !strncasecmp(word, "uses=", 5) || is_ban(word);
+}
+
 /* Text around PEM is a remark, up to the first line that is plainly a payload's. */
 char *dcl_payload_find(char *text)
 {
 	for (; *(text += strspn(text, BLANKS)); text += strcspn(text, "\n")) {
 		const char *value = next_word(text);
 
-		if (!strncasecmp(text, "use=", 4) || !strncasecmp(text, "uses=", 5) || is_ban(text))
+		if (dcl_payload_is_rule(text))
 			return text;
 		if (find_kind(text) && (is_source(value) || !strncmp(value, "slot=", 5) ||
 					strspn(value, "0123456789abcdefABCDEF") >= 2 * SECRET_SIZE))
